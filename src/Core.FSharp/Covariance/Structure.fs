@@ -1,0 +1,100 @@
+namespace MixedModels.Core
+
+open MixedModels
+
+/// The places that a covariance matrix ranges over: visits, points in time or space, or a term's random effects.
+[<ReferenceEquality>]
+type internal Layout =
+    {
+        Labels: string[]
+        /// Each site's coordinates, distinct and in ascending order. Empty where the sites are levels.
+        Points: float[][]
+        /// Where the sites cross two factors, their layouts; the second varies fastest. Otherwise empty.
+        Axes: Layout list
+    }
+
+/// The values that one parameter may take.
+[<RequireQualifiedAccess>]
+type internal Domain =
+    /// Any value that keeps the covariance valid.
+    | Free
+    /// A variance, which may be zero.
+    | Variance
+    /// A variance that cannot reach zero.
+    | PositiveVariance
+    /// Between -1 and 1, ends included.
+    | Correlation
+    /// A positive distance.
+    | Range
+    /// A correlation at unit distance, strictly between 0 and 1.
+    | Decay
+
+type internal Parameter = { Name: string; Domain: Domain }
+
+/// What the zeros of Σ or of its inverse let an evaluator skip.
+[<RequireQualifiedAccess>]
+type internal Dependence =
+    /// Σ is diagonal, and two rows at one site are independent.
+    | Independent
+    /// Each site depends on earlier ones only through the last.
+    | Markov
+    | General
+
+/// A structure laid over its sites.
+[<ReferenceEquality>]
+type internal Form =
+    {
+        /// SAS's natural parameters, in its order.
+        Parameters: Parameter[]
+        /// θ → Σ, an entry at a time, with the row no earlier than the column. NaN marks an invalid θ.
+        Covariance: Dual[] -> int -> int -> Dual
+        /// Starts from rough entries of Σ, which are NaN where unknown. The first is the best guess.
+        Starts: (int -> int -> float) -> float[] list
+        Dependence: Dependence
+        /// θ is the lower triangle of Σ by rows, and nothing else.
+        IsUnstructured: bool
+        /// Parameters held at given values. They are not among `Parameters`.
+        Held: (Parameter * float)[]
+    }
+
+/// What a structure asks of the columns before the bar.
+[<RequireQualifiedAccess>]
+type internal Sites =
+    /// The levels of one column, in no particular order.
+    | Levels
+    /// The levels of one column, whose order matters.
+    | Ordered
+    /// The levels of one column, with lags counted in steps.
+    | Lagged
+    /// One or more numeric columns.
+    | Coordinates
+    /// Two columns, crossed.
+    | Product of Sites * Sites
+
+/// A covariance structure, before it meets any data. Two are equal when they read the same.
+[<CustomEquality; NoComparison>]
+type internal Structure =
+    {
+        /// The name in formulas.
+        Name: string
+        /// The options as a formula would give them, such as ("bands", "2").
+        Options: (string * string) list
+        /// The two structures that `kron` multiplies. Otherwise empty.
+        Parts: Structure list
+        /// Values for parameters, by name, that are not to be estimated.
+        Held: (string * float) list
+        Sites: Sites
+        /// A subject may have several rows at one site.
+        AllowsRepeats: bool
+        /// How many parameters it has over so many sites, or over each axis's: known before anything is allocated.
+        Count: int list -> int64
+        Build: Layout -> Form
+    }
+
+    override this.Equals(other: obj | null) : bool =
+        match other with
+        | :? Structure as that ->
+            (this.Name, this.Options, this.Parts, this.Held) = (that.Name, that.Options, that.Parts, that.Held)
+        | _ -> false
+
+    override this.GetHashCode() : int = hash (this.Name, this.Options)

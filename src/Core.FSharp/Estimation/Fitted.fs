@@ -1,0 +1,59 @@
+namespace MixedModels.Core
+
+open MixedModels
+open MixedModels.Kernels
+
+/// A covariance parameter as it is reported.
+type internal Estimate =
+    {
+        /// The grouping factor, or "" for the residual.
+        Factor: string
+        Group: string
+        Parameter: Parameter
+        Value: float
+        IsHeld: bool
+        /// It sits at an end of its domain.
+        OnBoundary: bool
+        /// The likelihood is flat along a direction that moves it.
+        IsUnidentified: bool
+    }
+
+/// Which information gives the covariance of θ.
+[<RequireQualifiedAccess>]
+type internal Curvature =
+    | Observed
+    | Expected
+
+/// A finished fit. It is immutable, and safe to share between threads.
+[<ReferenceEquality>]
+type internal Fitted =
+    {
+        Design: Design
+        Settings: Settings
+        Covariance: CovarianceModel
+        Point: Point
+        /// Whether each column of X depends on earlier ones.
+        Aliased: bool[]
+        /// Columns that span the null space of X: Lβ is estimable where L·NullSpace = 0.
+        NullSpace: Matrix
+        /// V's independent blocks at the estimate.
+        Blocks: Lazy<IBlock[]>
+        /// Random terms first, as written, and then the residual. Held parameters follow their group's others.
+        Estimates: Lazy<Estimate[]>
+        /// ∂Estimates/∂θ, which is constant. A held parameter's row is zero.
+        Reporting: Lazy<Matrix>
+        /// The asymptotic covariance of the working θ. It is zero across a boundary and along a flat ridge.
+        ThetaCovariance: Curvature -> Matrix
+        Converged: bool
+        /// The algorithm that ran, by its name on the command line.
+        Algorithm: string
+        History: Iteration[]
+        /// The linear rate of convergence of an EM algorithm, or NaN.
+        Rate: float
+        /// The structures that were tried before the one in `Design`, and why each was given up.
+        Rejected: (Structure * string) list
+        /// The design's warnings, and then the fit's.
+        Warnings: Warning list
+        /// Fits another response, given as `Design.Response` is, reusing all that does not depend on it.
+        Refit: Settings -> float[] -> Fitted
+    }

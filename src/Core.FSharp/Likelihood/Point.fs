@@ -1,0 +1,37 @@
+namespace MixedModels.Core
+
+open MixedModels.Kernels
+
+/// Kenward and Roger's (1997) sums over pairs of parameters with weights w, between F′X′V⁻¹ and V⁻¹XF.
+[<ReferenceEquality>]
+type internal WeightedTerms =
+    {
+        /// Σ w_rs V_r V⁻¹ V_s.
+        Products: Matrix
+        /// Σ w_rs V_rs.
+        Seconds: Matrix
+    }
+
+/// The likelihood at one θ, with β at its generalised least squares estimate. All derivatives are of the deviance,
+/// which is -2 log-likelihood, and each is computed when first asked for. V_r is ∂V/∂θ_r.
+[<ReferenceEquality>]
+type internal Point =
+    {
+        Theta: float[]
+        Deviance: float
+        /// β over all of X's columns, with 0 for an aliased one.
+        Beta: Lazy<float[]>
+        /// F with FF′ = Φ = (X′V⁻¹X)⁻. It has a row for each column of X, zero if aliased, and rank(X) columns.
+        Root: Lazy<Matrix>
+        /// The least share of a variance left after conditioning on earlier rows. Near 0, V is all but singular.
+        Tolerance: float
+        Gradient: Lazy<float[]>
+        /// A cheap positive semi-definite stand-in for the Hessian: ML's expected one, or the average information.
+        Metric: Lazy<Matrix>
+        Hessian: Lazy<Matrix>
+        ExpectedHessian: Lazy<Matrix>
+        /// For each r, T′V_rT with T = V⁻¹[XF, e], of order rank(X) + 1 and with its last diagonal entry zeroed.
+        /// With Q its leading block and u the rest of its last column, ∂Φ/∂θ_r = FQF′ and ∂β/∂θ_r = -Fu.
+        Sensitivities: Lazy<Matrix[]>
+        Weighted: Matrix -> WeightedTerms
+    }

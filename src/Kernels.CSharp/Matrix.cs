@@ -1,0 +1,62 @@
+using System.Runtime.CompilerServices;
+
+namespace MixedModels.Kernels;
+
+/// <summary>A row-major view of an array. Slices share their storage.</summary>
+internal readonly struct Matrix(double[] data, int offset, int rows, int columns, int stride)
+{
+    /// <summary>A new matrix of zeros.</summary>
+    public Matrix(int rows, int columns)
+        : this(new double[checked(rows * columns)], 0, rows, columns, columns)
+    {
+    }
+
+    public double[] Data { get; } = data;
+
+    public int Offset { get; } = offset;
+
+    public int Rows { get; } = rows;
+
+    public int Columns { get; } = columns;
+
+    public int Stride { get; } = stride;
+
+    public double this[int row, int column]
+    {
+        [MethodImpl(MethodImplOptions.AggressiveInlining)]
+        get => Data[Offset + (row * Stride) + column];
+        [MethodImpl(MethodImplOptions.AggressiveInlining)]
+        set => Data[Offset + (row * Stride) + column] = value;
+    }
+
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
+    public Span<double> Row(int row) => Data.AsSpan(Offset + (row * Stride), Columns);
+
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
+    public Matrix Slice(int row, int column, int rows, int columns) =>
+        new(Data, Offset + (row * Stride) + column, rows, columns, Stride);
+
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
+    public Matrix RowRange(int row, int rows) => Slice(row, 0, rows, Columns);
+
+    /// <summary>The same storage in another shape. The rows must lie end to end.</summary>
+    public Matrix Reshape(int rows, int columns) =>
+        (Stride == Columns || Rows <= 1) && rows * columns == Rows * Columns
+            ? new(Data, Offset, rows, columns, columns)
+            : throw new InvalidOperationException("Only a contiguous matrix of the same size can be reshaped.");
+
+    public void CopyTo(Matrix target)
+    {
+        for (var row = 0; row < Rows; row++)
+        {
+            Row(row).CopyTo(target.Row(row));
+        }
+    }
+
+    public Matrix Copy()
+    {
+        var copy = new Matrix(Rows, Columns);
+        CopyTo(copy);
+        return copy;
+    }
+}
