@@ -9,5 +9,157 @@ type Method =
 
 namespace MixedModels.Core
 
+open MixedModels
+
+/// `(effects | grouping, by = ..., cov = ...)`. A list of columns stands for their combinations, `a:b`.
+type internal RandomSpec =
+    {
+        Effects: Terms
+        Grouping: string list
+        Structure: Structure
+        /// Empty where one G serves all.
+        By: string list
+    }
+
+/// `structure(sites | subject, by = ...)`. A list of columns for `Subject` or `By` stands for their combinations.
+type internal ResidualSpec =
+    {
+        Structure: Structure
+        /// The visits' column; or the coordinates; or for `kron`, its first part's column and then the second's.
+        Sites: string list
+        Subject: string list
+        /// Empty where one R serves all.
+        By: string list
+    }
+
+/// The formula as it was typed, if it was. It is for display, and takes no part in equality.
+[<CustomEquality; NoComparison>]
+type internal Wording =
+    { Typed: string option }
+
+    override _.Equals(other: obj | null) : bool = other :? Wording
+
+    override _.GetHashCode() : int = 0
+
 /// A model, before it meets any data.
-type internal Spec = { Method: MixedModels.Method }
+type internal Spec =
+    {
+        Response: Expression
+        Fixed: Terms
+        Offsets: Expression list
+        /// As written, with `a/b` expanded.
+        Random: RandomSpec list
+        Residual: ResidualSpec option
+        /// Structures to try in turn for the residual term, where the one before does not converge.
+        Fallbacks: Structure list
+        Method: Method
+        Weights: string option
+        /// Columns that are factors whatever they hold, sorted.
+        Factors: string list
+        /// Column and level, sorted by column.
+        References: (string * string) list
+        /// Column and levels, sorted by column.
+        Orders: (string * string list) list
+        Wording: Wording
+    }
+
+/// Builders. Each gives what the same piece of a formula would.
+module internal Spec =
+    /// `response ~ 1`, by REML.
+    let create (response: Expression) : Spec =
+        { Response = response
+          Fixed = Terms.interceptOnly
+          Offsets = []
+          Random = []
+          Residual = None
+          Fallbacks = []
+          Method = Method.Reml
+          Weights = None
+          Factors = []
+          References = []
+          Orders = []
+          Wording = { Typed = None } }
+
+    let private reworded (spec: Spec) : Spec =
+        { spec with Wording = { Typed = None } }
+
+    /// Adds fixed terms, each a product of variables. `Terms.crossing` gives those of `a * b`.
+    let addFixed (terms: Variable list list) (spec: Spec) : Spec =
+        { reworded spec with
+            Fixed = Terms.add terms spec.Fixed }
+
+    let withIntercept (intercept: bool) (spec: Spec) : Spec =
+        { reworded spec with
+            Fixed.Intercept = intercept }
+
+    let addOffset (offset: Expression) (spec: Spec) : Spec =
+        { reworded spec with
+            Offsets = List.distinct (spec.Offsets @ [ offset ]) }
+
+    let addRandom (term: RandomSpec) (spec: Spec) : Spec =
+        { reworded spec with
+            Random = spec.Random @ [ term ] }
+
+    /// Sets the residual term, in place of any other.
+    let withResidual (term: ResidualSpec) (spec: Spec) : Spec =
+        { reworded spec with
+            Residual = Some term }
+
+    /// Changes the residual term's structure, keeping its columns.
+    let withStructure (structure: Structure) (spec: Spec) : Spec =
+        match spec.Residual with
+        | Some term -> withResidual { term with Structure = structure } spec
+        | None ->
+            Refuse.model
+                "The model has no residual term whose structure could change. Add one, such as us(visit | subject)."
+
+    let withFallbacks (structures: Structure list) (spec: Spec) : Spec = { spec with Fallbacks = structures }
+
+    let withMethod (method: Method) (spec: Spec) : Spec = { spec with Method = method }
+
+    let withWeights (column: string) (spec: Spec) : Spec = { spec with Weights = Some column }
+
+    let addFactor (column: string) (spec: Spec) : Spec =
+        { spec with
+            Factors = column :: spec.Factors |> List.distinct |> List.sort }
+
+    let private put (column: string) (value: 'T) (entries: (string * 'T) list) : (string * 'T) list =
+        (column, value) :: List.filter (fun (other, _) -> other <> column) entries
+        |> List.sortBy fst
+
+    /// Makes the column a factor, with this level as its reference.
+    let withReference (column: string) (level: string) (spec: Spec) : Spec =
+        { spec with
+            References = put column level spec.References }
+
+    /// Makes the column a factor, with its levels in this order.
+    let withOrder (column: string) (levels: string list) (spec: Spec) : Spec =
+        { spec with
+            Orders = put column levels spec.Orders }
+
+    /// The columns that the mean reads, offsets included.
+    let meanColumns (spec: Spec) : string list =
+        List.map Variable.argument spec.Fixed.Variables @ spec.Offsets
+        |> List.collect Expression.columns
+        |> List.distinct
+
+    /// The columns that the random terms, the residual term and the weights read.
+    let covarianceColumns (spec: Spec) : string list =
+        [ for term in spec.Random do
+              yield! term.Grouping
+              yield! term.By
+
+              for variable in term.Effects.Variables do
+                  yield! Expression.columns (Variable.argument variable)
+
+          for term in Option.toList spec.Residual do
+              yield! term.Subject
+              yield! term.Sites
+              yield! term.By
+
+          yield! Option.toList spec.Weights ]
+        |> List.distinct
+
+    /// Every column that the model reads, the response's first.
+    let columns (spec: Spec) : string list =
+        List.distinct (Expression.columns spec.Response @ meanColumns spec @ covarianceColumns spec)
