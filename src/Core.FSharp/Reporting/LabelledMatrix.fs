@@ -1,0 +1,72 @@
+namespace MixedModels
+
+open System
+open System.Collections.Generic
+open MixedModels.Core
+open MixedModels.Kernels
+
+/// <summary>A read-only matrix whose rows and columns have names. An entry is worked out when it is read.</summary>
+[<Sealed>]
+type LabelledMatrix internal (title: string, rowLabels: string[], columnLabels: string[], entry: int -> int -> float) =
+    inherit Reportable()
+
+    static let find (labels: string[]) (label: string) : int =
+        match Array.IndexOf(labels, label) with
+        | -1 -> Refuse.input ("The matrix has no label '" + label + "'. " + Spelling.suggest label labels)
+        | place -> place
+
+    /// A square matrix, which must not change afterwards.
+    internal new(title: string, labels: string[], values: Matrix) =
+        LabelledMatrix(title, labels, labels, (fun row column -> values[row, column]))
+
+    /// <summary>The rows' names.</summary>
+    member _.RowLabels: IReadOnlyList<string> = Array.AsReadOnly rowLabels
+
+    /// <summary>The columns' names.</summary>
+    member _.ColumnLabels: IReadOnlyList<string> = Array.AsReadOnly columnLabels
+
+    /// <summary>The number of rows.</summary>
+    member _.RowCount: int = rowLabels.Length
+
+    /// <summary>The number of columns.</summary>
+    member _.ColumnCount: int = columnLabels.Length
+
+    /// <summary>The entry in a row and a column, counted from 0.</summary>
+    member _.Item
+        with get (row: int, column: int): float =
+            ArgumentOutOfRangeException.ThrowIfGreaterThanOrEqual(uint row, uint rowLabels.Length, nameof row)
+            ArgumentOutOfRangeException.ThrowIfGreaterThanOrEqual(uint column, uint columnLabels.Length, nameof column)
+            entry row column
+
+    /// <summary>The entry in the row and the column of these names.</summary>
+    member _.Item
+        with get (row: string, column: string): float = entry (find rowLabels row) (find columnLabels column)
+
+    /// <summary>A copy of all the entries.</summary>
+    member _.ToArray() : float[,] =
+        Array2D.init rowLabels.Length columnLabels.Length entry
+
+    /// The leading rows and columns, all with the same decimals.
+    member internal _.Table(most: int) : ReportTable =
+        let rows, columns = Array.truncate most rowLabels, Array.truncate most columnLabels
+
+        let values =
+            Array.init columns.Length (fun column -> Array.init rows.Length (fun row -> entry row column))
+
+        let style = Numerals.aligned (Array.concat values)
+
+        let numbers (label: string) (column: float[]) : ReportColumn =
+            ReportColumn(label, ReportColumnKind.Number, column, lazy (Array.map style column))
+
+        let notes =
+            [| if most < max rowLabels.Length columnLabels.Length then
+                   $"This is the corner of a matrix of {rowLabels.Length} rows and {columnLabels.Length} columns." |]
+
+        ReportTable(title, Array.append [| Tabulate.text "" id rows |] (Array.map2 numbers columns values), notes)
+
+    /// <summary>The whole matrix as a table.</summary>
+    override this.ToReport() : Report =
+        Tabulate.single (this.Table Int32.MaxValue)
+
+    /// <summary>The first 20 rows and columns as a table.</summary>
+    override this.Preview() : Report = Tabulate.single (this.Table 20)

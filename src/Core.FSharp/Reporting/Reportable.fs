@@ -1,0 +1,76 @@
+namespace MixedModels
+
+open System.Collections
+open System.Collections.Generic
+open System.Runtime.CompilerServices
+open MixedModels.Core
+
+/// <summary>A result that can be shown as text, HTML or CSV.</summary>
+[<AbstractClass; StructuredFormatDisplay("{Display}")>]
+type Reportable internal () =
+    /// <summary>The result laid out as tables.</summary>
+    abstract ToReport: unit -> Report
+
+    /// <summary>As much of the report as suits a screen: each table is cut to its first 100 rows.</summary>
+    abstract Preview: unit -> Report
+
+    default this.Preview() : Report = this.ToReport().Abridge 100
+
+    /// <summary>The whole result as plain text, within 100 columns.</summary>
+    member this.ToText() : string = TextLayout.render (this.ToReport())
+
+    /// <summary>The whole result as a fragment of HTML, in which all text is escaped.</summary>
+    member this.ToHtml() : string = HtmlLayout.render (this.ToReport())
+
+    /// <summary>The result's tables as comma-separated values, with numbers in full.</summary>
+    member this.ToCsv() : string = CsvLayout.render (this.ToReport())
+
+    /// <summary>The result's preview as plain text.</summary>
+    override this.ToString() : string =
+        (TextLayout.render (this.Preview())).TrimEnd '\n'
+
+    /// What F# Interactive prints, in place of every property.
+    member internal this.Display: string = "\n" + this.ToString()
+
+/// <summary>A read-only list of results, which shows as a table.</summary>
+type ResultList<'T> internal (items: 'T[], layOut: 'T[] -> Report) =
+    inherit Reportable()
+
+    /// <summary>The number of items.</summary>
+    member _.Count: int = items.Length
+
+    /// <summary>The item at a place, counted from 0.</summary>
+    member _.Item
+        with get (index: int): 'T = items[index]
+
+    /// <summary>The items laid out as tables.</summary>
+    override _.ToReport() : Report = layOut items
+
+    interface IReadOnlyList<'T> with
+        member _.Count: int = items.Length
+
+        member _.Item
+            with get (index: int): 'T = items[index]
+
+        member _.GetEnumerator() : IEnumerator<'T> =
+            (items :> IEnumerable<'T>).GetEnumerator()
+
+        member _.GetEnumerator() : IEnumerator = items.GetEnumerator()
+
+/// <summary>Text, HTML and CSV from a report or one of its tables.</summary>
+[<Extension; AbstractClass; Sealed>]
+type Rendering =
+    /// <summary>The report as plain text, within 100 columns.</summary>
+    [<Extension>]
+    static member ToText(report: Report) : string = TextLayout.render report
+
+    /// <summary>The report as a fragment of HTML, in which all text is escaped.</summary>
+    [<Extension>]
+    static member ToHtml(report: Report) : string = HtmlLayout.render report
+
+    /// <summary>The table as comma-separated values. Text that a spreadsheet would run gets an apostrophe.</summary>
+    [<Extension>]
+    static member ToCsv(table: ReportTable) : string = CsvLayout.table table
+
+    /// <summary>The text on one line, with each character that would act on a terminal spelt out.</summary>
+    static member Printable(text: string) : string = Typesetting.printable text

@@ -1,0 +1,134 @@
+/// Reports as plain text, within 100 columns.
+module internal MixedModels.Core.TextLayout
+
+open System
+open System.Text
+open MixedModels
+open MixedModels.Core.Typesetting
+
+let private pageWidth: int = 100
+let private gap: int = 2
+let private narrowestText: int = 16
+let private widestHeading: int = 24
+
+/// A column's printable cells, and the width at which they wrap.
+[<NoEquality; NoComparison>]
+type private Strip =
+    { Heading: string
+      Cells: string[]
+      IsText: bool
+      Width: int }
+
+let private strip (column: ReportColumn) : Strip =
+    let heading = printable column.Name
+    let cells = Array.init column.Length (fun row -> printable column.Cells[row])
+
+    { Heading = heading
+      Cells = cells
+      IsText = column.IsText
+      Width =
+        cells
+        |> Array.fold (fun widest cell -> max widest (width cell)) (min widestHeading (width heading)) }
+
+let private span (strips: Strip list) : int =
+    strips |> List.sumBy (fun strip -> gap + strip.Width)
+
+/// Narrows the widest columns of text until the strips fit the room, or can be narrowed no more.
+let private squeeze (least: int) (room: int) (strips: Strip list) : Strip list =
+    let capped (cap: int) : Strip list =
+        strips
+        |> List.map (fun strip ->
+            if strip.IsText then
+                { strip with
+                    Width = min cap strip.Width }
+            else
+                strip)
+
+    let rec search (cap: int) : Strip list =
+        if cap <= least || span (capped cap) <= room then
+            capped cap
+        else
+            search (cap - 1)
+
+    search pageWidth
+
+/// Splits a table that is too wide into panels, each of which repeats the columns that name the rows.
+let private panels (strips: Strip list) : Strip list list =
+    let whole = squeeze (2 * narrowestText) pageWidth strips
+
+    if span whole <= pageWidth then
+        [ whole ]
+    else
+        let names =
+            strips |> List.takeWhile _.IsText |> squeeze narrowestText (pageWidth * 3 / 5)
+
+        let repeated = if span names <= pageWidth * 3 / 5 then names else []
+        let room = pageWidth - span repeated
+
+        let place (filled: Strip list list) (next: Strip) : Strip list list =
+            match filled with
+            | panel :: earlier when span (next :: panel) <= room -> (next :: panel) :: earlier
+            | _ ->
+                [ { next with
+                      Width = min next.Width (room - gap) } ]
+                :: filled
+
+        strips
+        |> List.skip repeated.Length
+        |> List.fold place []
+        |> List.rev
+        |> List.map (fun panel -> repeated @ List.rev panel)
+
+let private writeRow (page: StringBuilder) (panel: Strip list) (cell: Strip -> string) : unit =
+    let wrapped = panel |> List.map (fun strip -> wrap strip.Width (cell strip))
+
+    for line in 0 .. (wrapped |> List.fold (fun height lines -> max height lines.Length) 0) - 1 do
+        let set (strip: Strip) (lines: string[]) : string =
+            let text = if line < lines.Length then lines[line] else ""
+            let padding = String(' ', max 0 (strip.Width - width text))
+            String(' ', gap) + (if strip.IsText then text + padding else padding + text)
+
+        page.Append(String.Concat(List.map2 set panel wrapped).TrimEnd()).Append('\n')
+        |> ignore
+
+/// A paragraph whose later lines hang under the end of its prefix.
+let private writeParagraph (page: StringBuilder) (prefix: string) (text: string) : unit =
+    wrap (pageWidth - prefix.Length) (printable text)
+    |> Array.iteri (fun index line ->
+        page.Append(if index = 0 then prefix else String(' ', prefix.Length)).Append(line).Append('\n')
+        |> ignore)
+
+let private startSection (page: StringBuilder) (title: string) : unit =
+    if page.Length > 0 then
+        page.Append '\n' |> ignore
+
+    if title <> "" then
+        writeParagraph page "" title
+
+let private writeTable (page: StringBuilder) (table: ReportTable) : unit =
+    for index, panel in table.Columns |> Seq.map strip |> Seq.toList |> panels |> List.indexed do
+        startSection page (if index = 0 then table.Title else "")
+
+        if table.HasHeadings then
+            writeRow page panel _.Heading
+
+        for row in 0 .. table.RowCount - 1 do
+            writeRow page panel (fun strip -> strip.Cells[row])
+
+    for note in table.Notes do
+        writeParagraph page "  " note
+
+let render (report: Report) : string =
+    let page = StringBuilder()
+    startSection page report.Title
+
+    if report.Warnings.Count > 0 then
+        startSection page "Warnings"
+
+        for warning in report.Warnings do
+            writeParagraph page "  ! " (warning.Message + " [" + warning.Code + "]")
+
+    for table in report.Tables do
+        writeTable page table
+
+    page.ToString()
