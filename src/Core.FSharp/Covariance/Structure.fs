@@ -40,6 +40,29 @@ type internal Dependence =
     | Markov
     | General
 
+/// How θ lies in Σ, where that gives EM a closed form and the boundary a factorisation.
+[<RequireQualifiedAccess>]
+type internal Shape =
+    /// θ is the lower triangle of Σ by rows.
+    | Triangle
+    /// Σ is diagonal, and each entry is one of θ.
+    | Diagonal
+    | Other
+
+/// Rough second moments of the data, for starting values.
+[<NoEquality; NoComparison>]
+type internal Moments =
+    {
+        /// A site's variance. It is always positive.
+        Variance: int -> float
+        /// The correlation of two sites, or NaN where the data do not show it.
+        Correlation: int -> int -> float
+        /// Pairs of sites that follow each other within a subject, the later first.
+        Neighbours: (int * int)[]
+        /// The correlation of such pairs, pooled.
+        Adjacent: float
+    }
+
 /// A structure laid over its sites.
 [<ReferenceEquality>]
 type internal Form =
@@ -48,11 +71,12 @@ type internal Form =
         Parameters: Parameter[]
         /// θ → Σ, an entry at a time, with the row no earlier than the column. NaN marks an invalid θ.
         Covariance: Dual[] -> int -> int -> Dual
-        /// Starts from rough entries of Σ, which are NaN where unknown. The first is the best guess.
-        Starts: (int -> int -> float) -> float[] list
+        /// The covariance of two rows of one subject at the same site, where the structure allows repeats.
+        Replicate: Dual[] -> int -> Dual
+        /// The first is the best guess. There are more where the likelihood often has several maxima.
+        Starts: Moments -> float[] list
         Dependence: Dependence
-        /// θ is the lower triangle of Σ by rows, and nothing else.
-        IsUnstructured: bool
+        Shape: Shape
         /// Parameters held at given values. They are not among `Parameters`.
         Held: (Parameter * float)[]
     }

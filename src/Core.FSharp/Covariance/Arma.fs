@@ -1,0 +1,85 @@
+/// Stationary autoregressive moving-average correlations.
+module internal MixedModels.Core.Arma
+
+open MixedModels
+open MixedModels.Core.Form
+
+/// The autocorrelations of an AR process up to a lag, or None unless it is stationary. Durbin and Levinson's
+/// recursion, run backwards, gives each shorter predictor; that of order h gives the autocorrelation at lag h.
+let private autoregression (coefficients: Dual[]) (lags: int) : Dual[] option =
+    let shorten (longer: Dual[]) : Dual[] =
+        let order = longer.Length - 1
+        let partial = longer[order]
+        Array.init order (fun j -> (longer[j] + partial * longer[order - 1 - j]) / (1.0 - partial * partial))
+
+    let predictors =
+        Array.scanBack (fun _ longer -> shorten longer) coefficients coefficients
+
+    if
+        predictors
+        |> Array.tail
+        |> Array.forall (fun predictor -> abs (Array.last predictor).Value < 1.0)
+    then
+        let correlations = Array.create (lags + 1) (Dual.Constant 1.0)
+
+        for lag in 1..lags do
+            correlations[lag] <-
+                predictors[min lag coefficients.Length]
+                |> Array.mapi (fun j weight -> weight * correlations[lag - 1 - j])
+                |> Array.fold (+) (Dual.Constant 0.0)
+
+        Some correlations
+    else
+        None
+
+let private entries (size: int) (ar: Dual[]) (ma: Dual[]) : int -> int -> Dual =
+    match autoregression ar (size + ma.Length) with
+    | None -> fun _ _ -> Dual.Constant nan
+    | Some correlations ->
+        let weights = Array.append [| Dual.Constant 1.0 |] ma |> Array.indexed
+
+        let filtered (lag: int) : Dual =
+            Array.allPairs weights weights
+            |> Array.map (fun ((j, a), (k, b)) -> a * b * correlations[abs (lag + j - k)])
+            |> Array.reduce (+)
+
+        let variance = filtered 0
+        Serial.byLag size (fun lag -> filtered lag / variance)
+
+/// SAS's parameters for ARMA(1,1): the correlation at a lag is γρ^(lag-1).
+let private firstOrder (layout: Layout) : Correlation =
+    { Parameters = [| parameter Domain.Correlation "rho"; parameter Domain.Correlation "gamma" |]
+      Entry = fun theta -> Serial.byLag layout.Labels.Length (fun lag -> theta[1] * Dual.Pow(theta[0], float (lag - 1)))
+      Starts =
+        fun moments ->
+            let gamma = Serial.usable moments.Adjacent
+            [ [| gamma; gamma |]; [| 0.9; 0.8 * abs gamma |]; [| -0.3; 0.3 * gamma |] ]
+      Dependence = Dependence.General }
+
+/// e_t = Σ ar(j)·e_(t-j) + w_t + Σ ma(k)·w_(t-k), with the signs of R's `arima` and nlme.
+let correlation (p: int) (q: int) (layout: Layout) : Correlation =
+    let named (name: string) (count: int) : Parameter[] =
+        Array.init count (fun lag -> parameter Domain.Free $"{name}({lag + 1})")
+
+    let leading (count: int) (first: float) : float[] =
+        Array.init count (fun lag -> first * pown 0.05 lag)
+
+    let starts (moments: Moments) : float[] list =
+        let adjacent = Serial.usable moments.Adjacent
+
+        if p = 0 then [ 0.0, 0.6 * adjacent; 0.0, -0.3 * adjacent ]
+        elif q = 0 then [ adjacent, 0.0 ]
+        else [ adjacent, 0.1; 0.9, -0.5; -0.3, 0.6 ]
+        |> List.map (fun (ar, ma) -> Array.append (leading p ar) (leading q ma))
+
+    if (p, q) = (1, 1) then
+        firstOrder layout
+    else
+        { Parameters = Array.append (named "ar" p) (named "ma" q)
+          Entry = fun theta -> entries layout.Labels.Length (Array.take p theta) (Array.skip p theta)
+          Starts = starts
+          Dependence =
+            if p <= 1 && q = 0 then
+                Dependence.Markov
+            else
+                Dependence.General }

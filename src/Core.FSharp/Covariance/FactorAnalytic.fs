@@ -1,0 +1,107 @@
+/// ΓΓ′ plus a diagonal, with Γ lower triangular as in SAS.
+module internal MixedModels.Core.FactorAnalytic
+
+open MixedModels
+open MixedModels.Kernels
+open MixedModels.Core.Form
+
+/// The variance that the factors leave at each site.
+[<RequireQualifiedAccess>]
+type Uniqueness =
+    | PerSite
+    | Common
+    | Absent
+
+let private loadingCount (factors: int64) (size: int64) : int64 =
+    let used = min factors size
+    used * size - used * (used - 1L) / 2L
+
+/// The loadings that suit a covariance matrix best, given the unique variances: leading eigenvectors of Ψ^-½·S·Ψ^-½
+/// (Lawley and Maxwell), rotated into a triangle. A start from a fixed triangle would often end at a false maximum.
+let private loadings (factors: int) (sample: Matrix) (unique: float[]) : Matrix =
+    let size = sample.Rows
+    let scale = Array.map sqrt unique
+
+    let values, vectors =
+        Algebra.eigen (Algebra.init size size (fun i j -> sample[i, j] / (scale[i] * scale[j])))
+
+    let transposed =
+        Algebra.init size factors (fun i f ->
+            let leading = size - 1 - f
+            scale[i] * vectors[i, leading] * sqrt (max 0.05 (values[leading] - 1.0)))
+
+    let triangle = Matrix(size, size)
+    Dense.UpdateQr(triangle, transposed)
+
+    Algebra.init size factors (fun i f ->
+        if triangle[f, f] < 0.0 then
+            -triangle[f, i]
+        else
+            triangle[f, i])
+
+/// Unique variances to start from. Some leave a site almost none, since maxima often lie on that boundary.
+let private uniqueStarts (uniqueness: Uniqueness) (variances: float[]) : float[] list =
+    let shares (share: int -> float) : float[] =
+        variances |> Array.mapi (fun site variance -> share site * variance)
+
+    match uniqueness with
+    | Uniqueness.Absent -> [ shares (fun _ -> 0.01) ]
+    | Uniqueness.Common -> [ for share in [ 0.4; 0.1 ] -> Array.create variances.Length (share * Array.min variances) ]
+    | Uniqueness.PerSite ->
+        shares (fun _ -> 0.4)
+        :: [ for exact in 0 .. min variances.Length 12 - 1 -> shares (fun site -> if site = exact then 0.02 else 0.5) ]
+
+let create (name: string) (uniqueness: Uniqueness) (factors: int) : Structure =
+    let uniqueCount (size: int64) : int64 =
+        match uniqueness with
+        | Uniqueness.PerSite -> size
+        | Uniqueness.Common -> 1L
+        | Uniqueness.Absent -> 0L
+
+    let build (layout: Layout) : Form =
+        let size = layout.Labels.Length
+
+        if factors > size then
+            Refuse.model $"{name} has {factors} factors for {size} dimensions. Give it at most {size}."
+
+        let first = int (uniqueCount (int64 size))
+
+        let free =
+            [| for i in 0 .. size - 1 do
+                   for f in 0 .. min i (factors - 1) -> i, f |]
+
+        let unique =
+            if uniqueness = Uniqueness.PerSite then
+                perSite Domain.Variance "unique" layout
+            else
+                Array.create first (parameter Domain.Variance "unique")
+
+        let entry (theta: Dual[]) (i: int) (j: int) : Dual =
+            let row (site: int) : int =
+                first + int (loadingCount (int64 factors) (int64 site))
+
+            let mutable sum =
+                if i = j && first > 0 then
+                    theta[min i (first - 1)]
+                else
+                    Dual.Constant 0.0
+
+            for f in 0 .. min j (factors - 1) do
+                sum <- sum + theta[row i + f] * theta[row j + f]
+
+            sum
+
+        let starts (moments: Moments) : float[] list =
+            let matrix = sample size moments
+
+            [ for unique in uniqueStarts uniqueness (Algebra.diagonal matrix) ->
+                  let gamma = loadings factors matrix unique
+                  Array.append (Array.take first unique) (free |> Array.map (fun (i, f) -> gamma[i, f])) ]
+
+        let names =
+            free
+            |> Array.map (fun (i, f) -> parameter Domain.Free $"loading({layout.Labels[i]},{f + 1})")
+
+        general (Array.append unique names) entry starts
+
+    structure name Sites.Levels (fun size -> uniqueCount size + loadingCount (int64 factors) size) build

@@ -1,0 +1,89 @@
+namespace MixedModels.Core
+
+open MixedModels
+
+/// A correlation matrix over some sites.
+[<ReferenceEquality>]
+type internal Correlation =
+    {
+        Parameters: Parameter[]
+        /// An entry below the diagonal.
+        Entry: Dual[] -> int -> int -> Dual
+        Starts: Moments -> float[] list
+        Dependence: Dependence
+    }
+
+/// Scale × correlation, and measurement error on top.
+module internal Scaled =
+    let private combine
+        (variances: Parameter[])
+        (start: Moments -> float[])
+        (scale: Dual[] -> int -> int -> Dual)
+        (correlation: Correlation)
+        : Form =
+        let covariance (theta: Dual[]) : int -> int -> Dual =
+            let scale = scale (Array.take variances.Length theta)
+            let entry = correlation.Entry(Array.skip variances.Length theta)
+            fun i j -> if i = j then scale i i else scale i j * entry i j
+
+        let starts (moments: Moments) : float[] list =
+            correlation.Starts moments |> List.map (Array.append (start moments))
+
+        { Form.general (Array.append variances correlation.Parameters) covariance starts with
+            Dependence = correlation.Dependence }
+
+    /// One variance for all sites.
+    let homogeneous (correlation: Layout -> Correlation) (layout: Layout) : Form =
+        combine
+            [| Form.parameter Domain.Variance "var" |]
+            (fun moments -> [| Form.pooledVariance layout.Labels.Length moments |])
+            (fun theta _ _ -> theta[0])
+            (correlation layout)
+
+    /// A variance for each site.
+    let heterogeneous (correlation: Layout -> Correlation) (layout: Layout) : Form =
+        let scale (variances: Dual[]) : int -> int -> Dual =
+            let deviations = Array.map Dual.Sqrt variances
+
+            fun i j ->
+                if i = j then
+                    variances[i]
+                else
+                    deviations[i] * deviations[j]
+
+        combine
+            (Form.perSite Domain.PositiveVariance "var" layout)
+            (fun moments -> Array.init layout.Labels.Length moments.Variance)
+            scale
+            (correlation layout)
+
+    /// Adds independent measurement error, so a subject may have several rows at one site.
+    let withNugget (structure: Structure) : Structure =
+        let build (layout: Layout) : Form =
+            let inner = structure.Build layout
+            let last = inner.Parameters.Length
+
+            let covariance (theta: Dual[]) : int -> int -> Dual =
+                let entry = inner.Covariance(Array.take last theta)
+                fun i j -> if i = j then entry i j + theta[last] else entry i j
+
+            let start (moments: Moments) (share: float) : float[] =
+                let signal =
+                    { Form.damp (1.0 / (1.0 - share)) moments with
+                        Variance = fun site -> (1.0 - share) * moments.Variance site }
+
+                Array.append (inner.Starts signal).Head [| share * Form.pooledVariance layout.Labels.Length moments |]
+
+            { Form.general
+                  (Array.append inner.Parameters [| Form.parameter Domain.Variance "nugget" |])
+                  covariance
+                  (fun moments -> List.map (start moments) [ 0.2; 0.6; 0.02 ]) with
+                Replicate =
+                    fun theta ->
+                        let entry = inner.Covariance(Array.take last theta)
+                        fun site -> entry site site }
+
+        { structure with
+            AllowsRepeats = true
+            Count = structure.Count >> (+) 1L
+            Build = build }

@@ -1,0 +1,58 @@
+/// Correlations over visits.
+module internal MixedModels.Core.Serial
+
+open MixedModels
+open MixedModels.Core.Form
+
+/// Away from ±1, and from 0, where a power of ρ has no slope.
+let usable (correlation: float) : float =
+    if correlation < 0.0 then
+        max -0.9 (min -0.05 correlation)
+    else
+        min 0.9 (max 0.05 correlation)
+
+/// Each lag's entry is worked out once, when first needed.
+let byLag (size: int) (entry: int -> Dual) : int -> int -> Dual =
+    let entries = Array.init size (fun lag -> lazy (entry lag))
+    fun i j -> entries[i - j].Value
+
+let exchangeable (layout: Layout) : Correlation =
+    { Parameters = [| parameter Domain.Correlation "rho" |]
+      Entry = fun theta _ _ -> theta[0]
+      Starts = fun moments -> [ [| max (-0.5 / float layout.Labels.Length) (usable moments.Adjacent) |] ]
+      Dependence = Dependence.General }
+
+let autoregressive (layout: Layout) : Correlation =
+    { Parameters = [| parameter Domain.Correlation "rho" |]
+      Entry = fun theta -> byLag layout.Labels.Length (fun lag -> Dual.Pow(theta[0], float lag))
+      Starts = fun moments -> [ [| usable moments.Adjacent |] ]
+      Dependence = Dependence.Markov }
+
+let toeplitz (bands: int option) (layout: Layout) : Correlation =
+    let size = layout.Labels.Length
+    let lags = min size (defaultArg bands size) - 1
+
+    { Parameters = Array.init lags (fun lag -> parameter Domain.Correlation $"rho({lag + 1})")
+      Entry =
+        fun theta i j ->
+            if i - j <= lags then
+                theta[i - j - 1]
+            else
+                Dual.Constant 0.0
+      Starts = fun moments -> [ Array.init lags (fun lag -> usable (correlationAtLag size moments 0.0 (lag + 1))) ]
+      Dependence = Dependence.General }
+
+/// First-order antedependence: a correlation is the product of those between the steps on the way.
+let antedependent (layout: Layout) : Correlation =
+    let labels = layout.Labels
+
+    let start (moments: Moments) (step: int) : float =
+        usable (meanOr moments.Adjacent [ moments.Correlation (step + 1) step ])
+
+    { Parameters =
+        labels
+        |> Array.pairwise
+        |> Array.map (fun (earlier, later) -> parameter Domain.Correlation $"rho({earlier},{later})")
+      Entry = fun theta i j -> Array.sub theta j (i - j) |> Array.reduce (*)
+      Starts = fun moments -> [ Array.init (labels.Length - 1) (start moments) ]
+      Dependence = Dependence.Markov }

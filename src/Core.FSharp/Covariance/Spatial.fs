@@ -1,0 +1,62 @@
+/// Correlations that fall with distance, in continuous time or in space.
+module internal MixedModels.Core.Spatial
+
+open MixedModels
+open MixedModels.Core.Form
+
+let private distance (layout: Layout) (i: int) (j: int) : float =
+    let a, b = layout.Points[i], layout.Points[j]
+    let mutable sum = 0.0
+
+    for axis in 0 .. a.Length - 1 do
+        sum <- sum + (a[axis] - b[axis]) * (a[axis] - b[axis])
+
+    sqrt sum
+
+/// The correlation exp(-rate·d^power), where the one parameter and the rate determine each other.
+let private decaying
+    (name: Parameter)
+    (power: int)
+    (rate: Dual -> Dual)
+    (ofRate: float -> float)
+    (layout: Layout)
+    : Correlation =
+    let isMarkov =
+        power = 1 && (layout.Points.Length = 0 || layout.Points[0].Length = 1)
+
+    let starts (moments: Moments) : float[] list =
+        let gaps =
+            moments.Neighbours
+            |> Array.map (fun (i, j) -> distance layout i j)
+            |> Array.sort
+
+        let typical = if gaps.Length = 0 then 1.0 else gaps[gaps.Length / 2]
+        let adjacent = max 0.2 (Serial.usable moments.Adjacent)
+
+        if isMarkov then
+            [ adjacent ]
+        else
+            [ adjacent; 0.01; 1e-9; 0.9 ]
+        |> List.map (fun correlation -> [| ofRate (-log correlation / pown typical power) |])
+
+    { Parameters = [| name |]
+      Entry =
+        fun theta ->
+            let rate = rate theta[0]
+            fun i j -> Dual.Exp(rate * -(pown (distance layout i j) power))
+      Starts = starts
+      Dependence = if isMarkov then Dependence.Markov else Dependence.General }
+
+let power (layout: Layout) : Correlation =
+    decaying (parameter Domain.Decay "rho") 1 (fun rho -> -Dual.Log rho) (fun rate -> exp -rate) layout
+
+let exponential (layout: Layout) : Correlation =
+    decaying (parameter Domain.Range "range") 1 (fun range -> 1.0 / range) (fun rate -> 1.0 / rate) layout
+
+let gaussian (layout: Layout) : Correlation =
+    decaying
+        (parameter Domain.Range "range")
+        2
+        (fun range -> 1.0 / (range * range))
+        (fun rate -> 1.0 / sqrt rate)
+        layout
