@@ -1,0 +1,93 @@
+namespace MixedModels.Kernels.Tests;
+
+public class ExecutionTests
+{
+    [Fact]
+    public void ResultsDoNotDependOnThreads()
+    {
+        var operands = new Operands(10);
+        Matrix a = operands.From(operands.Definite(701)), b = operands.General(701, 401);
+
+        double[] Compute(int threads)
+        {
+            var run = new Execution(threads, CancellationToken.None);
+            Matrix root = a.Copy(), solved = b.Copy();
+            Dense.Cholesky(root, run);
+            Dense.SolveLower(root, solved, run);
+            Dense.SolveLowerTransposed(root, solved, run);
+            Dense.InvertFromCholesky(root, run);
+            Dense.Multiply(1, root, b, 1, solved, run);
+            return solved.Data;
+        }
+
+        Assert.Equal(Compute(1), Compute(2));
+        Assert.Equal(Compute(1), Compute(5));
+    }
+
+    [Theory]
+    [InlineData(1)]
+    [InlineData(3)]
+    public void LargeWorkCanBeCancelled(int threads)
+    {
+        var operands = new Operands(11);
+        var a = operands.From(operands.Definite(500));
+        var run = new Execution(threads, new CancellationToken(canceled: true));
+        Assert.Throws<OperationCanceledException>(() => Dense.Cholesky(a, run));
+    }
+
+    [Fact]
+    public void SmallWorkAllocatesNothing()
+    {
+        var operands = new Operands(12);
+        Matrix a = operands.From(operands.Definite(60)), root = new(60, 60), b = operands.General(60, 100);
+
+        long Allocated()
+        {
+            var before = GC.GetAllocatedBytesForCurrentThread();
+            a.CopyTo(root);
+            Dense.RowGram(1, b, 1, root);
+            Dense.Cholesky(root);
+            Dense.SolveLowerTransposed(root, b);
+            Dense.InvertFromCholesky(root);
+            Dense.UpdateQr(root, b);
+            return GC.GetAllocatedBytesForCurrentThread() - before;
+        }
+
+        Allocated();
+        Assert.Equal(0, Allocated());
+    }
+
+    [Fact]
+    public void ShapesThatDoNotConformAreRejected()
+    {
+        Matrix square = new(3, 3), wide = new(3, 4), tall = new(4, 3);
+        Action[] calls =
+        [
+            () => Dense.Dot(new double[3], new double[2]),
+            () => Dense.AddScaled(1, new double[3], new double[2]),
+            () => Dense.Multiply(1, wide, square, 0, square),
+            () => Dense.Multiply(1, square, square, 0, tall),
+            () => Dense.TransposeMultiply(1, tall, square, 0, square),
+            () => Dense.MultiplyTransposed(1, wide, square, 0, square),
+            () => Dense.ColumnGram(1, wide, 0, square),
+            () => Dense.RowGram(1, square, 0, wide),
+            () => Dense.Cholesky(tall),
+            () => Dense.SolveLower(square, tall),
+            () => Dense.SolveLowerTransposed(wide, square),
+            () => Dense.InvertLower(wide),
+            () => Dense.InvertFromCholesky(tall),
+            () => Dense.UpdateQr(square, tall),
+        ];
+        Assert.All(calls, call => Assert.ThrowsAny<ArgumentException>(call));
+    }
+
+    [Theory]
+    [InlineData(1, 3, 3)]
+    [InlineData(-1, 2, 2)]
+    [InlineData(0, 3, 4)]
+    [InlineData(6, 3, -3)]
+    [InlineData(0, -1, 3)]
+    [InlineData(0, 3, int.MaxValue)]
+    public void AMatrixThatReachesOutsideItsArrayIsRejected(int offset, int order, int stride) =>
+        Assert.Throws<ArgumentException>(() => Dense.Cholesky(new Matrix(new double[9], offset, order, order, stride)));
+}
