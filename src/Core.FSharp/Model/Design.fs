@@ -11,6 +11,8 @@ type internal RandomDesign =
         /// Every level has a row.
         Levels: Factor
         Z: ModelMatrix
+        /// What gives other rows Z's columns.
+        Encoding: Encoding
         Structure: Structure
         /// A site for each column of Z.
         Layout: Layout
@@ -33,20 +35,37 @@ type internal ResidualDesign =
         By: Factor option
     }
 
+/// Rows that were left out for one reason. Each row counts once, under the first reason that applies to it.
+type internal Omission =
+    {
+        Column: string
+        /// Otherwise the column has no value there.
+        IsZeroWeight: bool
+        Count: int
+    }
+
 /// A model's numbers over the rows used. All arrays run over those rows, in the table's order.
 [<ReferenceEquality>]
 type internal Design =
     {
+        /// Each column has one spelling in it.
         Spec: Spec
+        /// All rows of the columns that the model reads, under the spec's names and with its factors and orders.
+        Frame: Frame
         /// Where each row used stands in the table.
         Rows: int[]
+        Omitted: Omission list
         ResponseName: string
         /// The response after its transformation, less any offset.
         Response: float[]
+        /// The sum of the offsets.
+        Offset: float[] option
         /// All positive.
         Weights: float[] option
         /// Aliased columns included.
         Fixed: ModelMatrix
+        /// X's terms, and what gives other rows its columns.
+        Encoding: Encoding
         Random: RandomDesign[]
         Residual: ResidualDesign
         Warnings: Warning list

@@ -1,5 +1,7 @@
 namespace MixedModels.Core
 
+open MixedModels.Kernels
+
 /// At most one entry of each row of a model matrix.
 [<ReferenceEquality>]
 type internal Slot =
@@ -17,3 +19,47 @@ type internal ModelMatrix =
     { Rows: int
       Names: string[]
       Slots: Slot[] }
+
+module internal ModelMatrix =
+    /// Visits the columns and values of one row's entries.
+    let inline iterRow (matrix: ModelMatrix) (row: int) ([<InlineIfLambda>] visit: int -> float -> unit) : unit =
+        for slot in matrix.Slots do
+            let code = if slot.Codes.Length = 0 then 0 else slot.Codes[row]
+
+            if code >= 0 then
+                visit (slot.First + code) (if slot.Values.Length = 0 then 1.0 else slot.Values[row])
+
+    /// These rows, in full.
+    let dense (rows: int[]) (matrix: ModelMatrix) : Matrix =
+        let full = Matrix(rows.Length, matrix.Names.Length)
+
+        for place in 0 .. rows.Length - 1 do
+            iterRow matrix rows[place] (fun column value -> Algebra.set full place column value)
+
+        full
+
+    /// The product with a vector of coefficients.
+    let apply (matrix: ModelMatrix) (coefficients: float[]) : float[] =
+        let product = Array.zeroCreate<float> matrix.Rows
+
+        for row in 0 .. matrix.Rows - 1 do
+            iterRow matrix row (fun column value -> product[row] <- product[row] + value * coefficients[column])
+
+        product
+
+    /// These rows, in any order, with every column kept.
+    let rows (rows: int[]) (matrix: ModelMatrix) : ModelMatrix =
+        let pick (values: 'T[]) : 'T[] =
+            if values.Length = 0 then
+                values
+            else
+                rows |> Array.map (fun row -> values[row])
+
+        { matrix with
+            Rows = rows.Length
+            Slots =
+                matrix.Slots
+                |> Array.map (fun slot ->
+                    { slot with
+                        Codes = pick slot.Codes
+                        Values = pick slot.Values }) }

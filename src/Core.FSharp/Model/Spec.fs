@@ -163,3 +163,48 @@ module internal Spec =
     /// Every column that the model reads, the response's first.
     let columns (spec: Spec) : string list =
         List.distinct (Expression.columns spec.Response @ meanColumns spec @ covarianceColumns spec)
+
+    /// Changes the name of each column, wherever it stands. The wording stays.
+    let rename (change: string -> string) (spec: Spec) : Spec =
+        let each = List.map change
+
+        let keys (entries: (string * 'T) list) : (string * 'T) list =
+            entries
+            |> List.fold (fun sofar (column, value) -> put (change column) value sofar) []
+
+        let random (term: RandomSpec) : RandomSpec =
+            { term with
+                Effects = Terms.rename change term.Effects
+                Grouping = each term.Grouping
+                By = each term.By }
+
+        let residual (term: ResidualSpec) : ResidualSpec =
+            { term with
+                Sites = each term.Sites
+                Subject = each term.Subject
+                By = each term.By }
+
+        { spec with
+            Response = Expression.rename change spec.Response
+            Fixed = Terms.rename change spec.Fixed
+            Offsets = spec.Offsets |> List.map (Expression.rename change) |> List.distinct
+            Random = List.map random spec.Random
+            Residual = Option.map residual spec.Residual
+            Weights = Option.map change spec.Weights
+            Factors = each spec.Factors |> List.distinct |> List.sort
+            References = keys spec.References
+            Orders = keys spec.Orders }
+
+    /// Refuses a residual term whose columns do not suit its structure.
+    let requireSites (term: ResidualSpec) : unit =
+        let name = term.Structure.Name
+
+        match term.Structure.Sites, term.Sites with
+        | _, sites when (List.distinct sites).Length < sites.Length ->
+            Refuse.model $"{name} is given the same column twice. Name each once."
+        | Sites.Coordinates, _ :: _
+        | Sites.Product _, [ _; _ ]
+        | (Sites.Levels | Sites.Ordered | Sites.Lagged), [ _ ] -> ()
+        | Sites.Product _, _ ->
+            Refuse.model "Give each structure of kron one column, as in kron(us(measure), ar1(month) | subject)."
+        | _ -> Refuse.model $"{name} takes one column before the bar, as in {name}(visit | subject)."

@@ -1,0 +1,238 @@
+namespace MixedModels.Core
+
+open System
+open MixedModels
+
+/// One term of a model matrix. Its columns run over those of its predictors, the first's varying fastest.
+[<ReferenceEquality>]
+type internal Term =
+    {
+        /// As R writes it, such as `sex:factor(age)`.
+        Name: string
+        /// Indexes into the encoding's predictors.
+        Predictors: int[]
+        /// Whether each predictor is a factor that leaves out its reference level here.
+        Contrasted: bool[]
+        First: int
+        Width: int
+    }
+
+/// All that turns rows into the columns of X or of one Z, so that new data and reference grids get the same columns.
+[<ReferenceEquality>]
+type internal Encoding =
+    {
+        /// If so, it is column 0. It is not among the terms.
+        Intercept: bool
+        Predictors: Predictor[]
+        Terms: Term[]
+        Names: string[]
+    }
+
+module internal Encoding =
+    let private width (predictor: Predictor) (isContrasted: bool) : int =
+        match predictor.Coding with
+        | Coding.Levels(labels, _) -> if isContrasted then labels.Length - 1 else labels.Length
+        | Coding.Numbers curve -> curve.Width
+
+    /// R's rule: a factor is contrasted where the rest of its term lies within an earlier one. With no intercept, the
+    /// first factor that would be contrasted stands in for it.
+    let private contrasts (intercept: bool) (predictors: Predictor[]) (products: int[][]) : bool[][] =
+        let mutable hasMean = intercept
+
+        let contrasted =
+            products |> Array.map (fun product -> Array.create product.Length false)
+
+        for term in 0 .. products.Length - 1 do
+            let product = products[term]
+
+            for place in 0 .. product.Length - 1 do
+                let holdsRest (other: int[]) : bool =
+                    product
+                    |> Array.forall (fun index -> index = product[place] || Array.contains index other)
+
+                if
+                    predictors[product[place]].Coding.IsLevels
+                    && (product.Length = 1 || Array.findIndex holdsRest products < term)
+                then
+                    contrasted[term][place] <- hasMean
+                    hasMean <- true
+
+        contrasted
+
+    let private columnNames (predictor: Predictor) (isContrasted: bool) : string[] =
+        match predictor.Coding with
+        | Coding.Levels(labels, reference) ->
+            (if isContrasted then
+                 Array.removeAt reference labels
+             else
+                 labels)
+            |> Array.map (fun label -> predictor.Name + label)
+        | Coding.Numbers { Width = 1 } -> [| predictor.Name |]
+        | Coding.Numbers curve -> Array.init curve.Width (fun k -> predictor.Name + Label.ofNumber (float (k + 1)))
+
+    let private names (intercept: bool) (predictors: Predictor[]) (terms: Term[]) : string[] =
+        let cross (fast: string[]) (slow: string[]) : string[] =
+            slow
+            |> Array.collect (fun last -> fast |> Array.map (fun first -> first + ":" + last))
+
+        terms
+        |> Array.collect (fun term ->
+            Array.map2 (fun index -> columnNames predictors[index]) term.Predictors term.Contrasted
+            |> Array.reduce cross)
+        |> Array.append (if intercept then [| "(Intercept)" |] else [||])
+
+    let private refuseWidth (matrix: string) (limit: int) (count: float) (predictors: Predictor[]) : unit =
+        let widest = predictors |> Array.maxBy (fun predictor -> width predictor false)
+
+        let cure =
+            match widest.Coding with
+            | Coding.Levels(labels, _) when labels.Length > 50 ->
+                let column =
+                    Predictor.column widest.Variable
+                    |> Option.fold (fun _ -> Printer.name) widest.Name
+
+                $"'{widest.Name}' has {labels.Length} levels. If it identifies subjects, write (1 | {column}). "
+                + "If it is a measurement, use it as a number."
+            | _ -> "Use fewer terms or interactions."
+
+        Refuse.model $"{matrix} would have {Label.ofNumber count} columns, and the limit is {limit}. {cure}"
+
+    /// Lays out products of predictors. More columns than the limit are refused, in the name of the matrix.
+    let create
+        (matrix: string)
+        (limit: int)
+        (intercept: bool)
+        (predictors: Predictor[])
+        (products: int[][])
+        : Encoding =
+        let contrasted = contrasts intercept predictors products
+
+        let widths =
+            (products, contrasted)
+            ||> Array.map2 (
+                Array.fold2 (fun size index isContrasted -> size * float (width predictors[index] isContrasted)) 1.0
+            )
+
+        let firsts = Array.scan (+) (if intercept then 1.0 else 0.0) widths
+
+        if Array.last firsts > float limit then
+            refuseWidth matrix limit (Array.last firsts) predictors
+
+        let terms =
+            products
+            |> Array.mapi (fun term product ->
+                { Name = String.Join(":", product |> Array.map (fun index -> predictors[index].Name))
+                  Predictors = product
+                  Contrasted = contrasted[term]
+                  First = int firsts[term]
+                  Width = int widths[term] })
+
+        { Intercept = intercept
+          Predictors = predictors
+          Terms = terms
+          Names = names intercept predictors terms }
+
+    /// The same terms, with each factor set against its first level.
+    let withFirstReferences (encoding: Encoding) : Encoding =
+        let predictors =
+            encoding.Predictors
+            |> Array.map (fun predictor ->
+                match predictor.Coding with
+                | Coding.Levels(labels, _) ->
+                    { predictor with
+                        Coding = Coding.Levels(labels, 0) }
+                | Coding.Numbers _ -> predictor)
+
+        { encoding with
+            Predictors = predictors
+            Names = names encoding.Intercept predictors encoding.Terms }
+
+    /// For each of a term's columns, each predictor's level among its labels, or the column of its curve.
+    let cells (encoding: Encoding) (term: Term) : int[][] =
+        let choices (index: int) (isContrasted: bool) : int[] =
+            let all = Array.init (width encoding.Predictors[index] false) id
+
+            match encoding.Predictors[index].Coding with
+            | Coding.Levels(_, reference) when isContrasted -> Array.removeAt reference all
+            | _ -> all
+
+        Array.map2 choices term.Predictors term.Contrasted
+        |> Array.fold
+            (fun fast slow ->
+                slow
+                |> Array.collect (fun last -> fast |> Array.map (fun first -> Array.append first [| last |])))
+            [| [||] |]
+
+    /// Adds a factor's share to each row's column. A row of the level that is left out gets no entry.
+    let private addLevels (omitted: int) (stride: int) (levels: int[]) (codes: int[]) : unit =
+        for row in 0 .. codes.Length - 1 do
+            let level = levels[row]
+
+            codes[row] <-
+                if level = omitted || codes[row] < 0 then -1
+                elif level > omitted then codes[row] + stride * (level - 1)
+                else codes[row] + stride * level
+
+    let private multiply (term: Term) (a: float[]) (b: float[]) : float[] =
+        let product =
+            if a.Length = 0 then
+                b
+            else
+                Array.init a.Length (fun row -> a[row] * b[row])
+
+        if a.Length > 0 && not (Array.forall Double.IsFinite product) then
+            Refuse.input $"The products of '{term.Name}' are too large to hold. Rescale its columns."
+
+        product
+
+    let private slots (encoding: Encoding) (rows: int) (values: Values[]) (term: Term) : Slot[] =
+        let hasFactor =
+            term.Predictors |> Array.exists (fun index -> values[index].IsLevels)
+
+        let codes = Array.zeroCreate<int> (if hasFactor then rows else 0)
+
+        let mutable made =
+            [| { Codes = codes
+                 First = term.First
+                 Values = [||] } |]
+
+        let mutable stride = 1
+
+        for place in 0 .. term.Predictors.Length - 1 do
+            let predictor, step, sofar =
+                encoding.Predictors[term.Predictors[place]], stride, made
+
+            match values[term.Predictors[place]], predictor.Coding with
+            | Values.Levels levels, Coding.Levels(_, reference) when term.Contrasted[place] ->
+                addLevels reference step levels codes
+            | Values.Levels levels, _ -> addLevels Int32.MaxValue step levels codes
+            | Values.Numbers columns, _ ->
+                made <-
+                    Array.init (sofar.Length * columns.Length) (fun index ->
+                        let slot, k = sofar[index % sofar.Length], index / sofar.Length
+
+                        { slot with
+                            First = slot.First + k * step
+                            Values = multiply term slot.Values columns[k] })
+
+            stride <- step * width predictor term.Contrasted[place]
+
+        made
+
+    /// The matrix of so many rows, from each predictor's values on them.
+    let assemble (encoding: Encoding) (rows: int) (values: Values[]) : ModelMatrix =
+        let intercept =
+            if encoding.Intercept then
+                [| { Codes = [||]
+                     First = 0
+                     Values = [||] } |]
+            else
+                [||]
+
+        { Rows = rows
+          Names = encoding.Names
+          Slots = Array.append intercept (Array.collect (slots encoding rows values) encoding.Terms) }
+
+    /// The matrix of the given rows, which ascend, of any table. Missing values and unseen levels are refused.
+    let matrix (encoding: Encoding) (frame: Frame) (rows: int[]) : ModelMatrix =
+        assemble encoding rows.Length (encoding.Predictors |> Array.map (Predictor.values frame rows))

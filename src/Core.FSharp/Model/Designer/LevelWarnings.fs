@@ -1,0 +1,76 @@
+/// What a column's levels suggest that the user did not mean.
+module internal MixedModels.Core.LevelWarnings
+
+open System
+open System.Collections.Generic
+open MixedModels
+
+/// Two labels that differ only in case.
+let similar (column: Column) : Warning option =
+    if column.Kind.IsText then
+        let labels = (Column.identifiers column).Labels
+        let seen = HashSet<string>(labels.Length, StringComparer.OrdinalIgnoreCase)
+
+        labels
+        |> Array.tryFind (seen.Add >> not)
+        |> Option.map (fun label ->
+            let alike = labels |> Array.filter (fun other -> seen.Comparer.Equals(other, label))
+
+            Warning(
+                "similar-levels",
+                "Column '"
+                + column.Name
+                + "' has the levels "
+                + Spelling.list alike
+                + ", which differ only in case. They were kept apart. If they are one level, spell them alike."
+            ))
+    else
+        None
+
+let private order (structure: string) (column: Column) : Warning list =
+    if Column.showsOrder column then
+        []
+    else
+        [ Warning(
+              "visit-order",
+              structure
+              + " depends on the order of '"
+              + column.Name
+              + "', which its labels do not show. It was taken as "
+              + Spelling.list (Column.factor column).Labels
+              + ". Give the order in time with --order "
+              + column.Name
+              + "=first,second,..."
+          ) ]
+
+let private isEven (values: float[]) (areDates: bool) : bool =
+    let gaps = Array.init (values.Length - 1) (fun k -> abs (values[k + 1] - values[k]))
+    let least, greatest = Array.min gaps, Array.max gaps
+    // Calendar months, quarters and years differ by up to three days.
+    greatest - least <= if areDates && least >= 28.0 then 3.0 else 1e-3 * least
+
+let private spacing (structure: string) (column: Column) : Warning list =
+    match Column.levelValues column with
+    | Some values when values.Length > 2 ->
+        let labels = (Column.factor column).Labels
+
+        if isEven values (labels[0] <> Label.ofNumber values[0]) then
+            []
+        else
+            [ Warning(
+                  "uneven-spacing",
+                  structure
+                  + " counts lags in steps, but the values of '"
+                  + column.Name
+                  + "' are unevenly spaced: "
+                  + Spelling.list labels
+                  + ". For a correlation that falls with elapsed time, use car1 or sp_exp."
+              ) ]
+    | _ -> []
+
+/// For a structure that ranges over the column's levels.
+let visits (structure: Structure) (column: Column) : Warning list =
+    match structure.Sites with
+    | Sites.Ordered -> order structure.Name column
+    | Sites.Lagged -> order structure.Name column @ spacing structure.Name column
+    | _ -> []

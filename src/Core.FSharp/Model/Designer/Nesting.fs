@@ -1,0 +1,51 @@
+namespace MixedModels.Core
+
+/// How one grouping factor lies among the others.
+type internal Relation =
+    {
+        Factor: string
+        Levels: int
+        /// The factors that are constant within each of its levels.
+        NestedIn: string list
+        /// The factors that it neither lies within nor holds.
+        CrossedWith: string list
+    }
+
+/// Nesting is found from the data, whatever the formula says.
+module internal Nesting =
+    /// Each grouping factor once: the random terms' as written, and then the residual term's subjects.
+    let factors (design: Design) : (string * Factor) list =
+        [ for term in design.Random -> term.Factor, term.Levels ]
+        @ Option.toList design.Residual.Subjects
+        |> List.distinctBy fst
+
+    let isWithin (outer: Factor) (inner: Factor) : bool =
+        inner.Labels.Length >= outer.Labels.Length
+        && (Grouping.straddle inner outer).IsNone
+
+    let relations (design: Design) : Relation list =
+        let all = factors design
+
+        [ for name, levels in all ->
+              let outer, rest =
+                  all
+                  |> List.filter (fun (other, _) -> other <> name)
+                  |> List.partition (fun (_, other) -> isWithin other levels)
+
+              { Factor = name
+                Levels = levels.Labels.Length
+                NestedIn = List.map fst outer
+                CrossedWith = rest |> List.filter (snd >> isWithin levels >> not) |> List.map fst } ]
+
+    /// The residual term's subjects, or else the grouping factor with the most levels. With none, each row is a subject.
+    let subjects (design: Design) : (string * Factor) option =
+        match design.Residual.Subjects, factors design with
+        | None, (_ :: _ as all) -> Some(all |> List.maxBy (fun (_, levels) -> levels.Labels.Length))
+        | subjects, _ -> subjects
+
+    /// The factor that holds all others, so that its levels are independent. Crossed factors may have none.
+    let outermost (design: Design) : (string * Factor) option =
+        let all = factors design
+
+        all
+        |> List.tryFind (fun (_, outer) -> all |> List.forall (snd >> isWithin outer))

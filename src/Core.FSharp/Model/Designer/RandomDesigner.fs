@@ -1,0 +1,139 @@
+/// Lays a random term over the rows used.
+module internal MixedModels.Core.RandomDesigner
+
+open System
+open MixedModels
+
+let private axes (structure: Structure) : Structure list =
+    if structure.Parts.IsEmpty then
+        [ structure ]
+    else
+        structure.Parts
+
+/// The column and levels of each axis, where the effects are the levels of one factor, or for `kron` the cells of two.
+let private tryLevels (term: RandomSpec) (predictors: Predictor[]) : (string * string[]) list option =
+    let levels (predictor: Predictor) : (string * string[]) option =
+        match Predictor.column predictor.Variable, predictor.Coding with
+        | Some column, Coding.Levels(labels, _) -> Some(column, labels)
+        | _ -> None
+
+    let found = predictors |> Array.choose levels |> List.ofArray
+
+    if
+        not term.Effects.Intercept
+        && term.Effects.Products.Length = 1
+        && found.Length = predictors.Length
+        && found.Length = (axes term.Structure).Length
+    then
+        Some found
+    else
+        None
+
+/// The values of levels that are points in time.
+let private coordinates (frame: Frame) (term: RandomSpec) (column: string, labels: string[]) : float[][] =
+    let source = Frame.column column frame
+    Column.numbers source |> ignore
+    let levels = source.Levels.Value
+
+    let values =
+        labels
+        |> Array.map (fun label -> levels.Values[Array.IndexOf(levels.Factor.Labels, label)])
+
+    if
+        values
+        |> Array.pairwise
+        |> Array.exists (fun (earlier, later) -> not (earlier < later))
+    then
+        Refuse.model $"{Printer.random term} takes the levels of '{column}' in order of value. Give it no other order."
+
+    Array.map Array.singleton values
+
+let private layout (frame: Frame) (term: RandomSpec) (encoding: Encoding) : Layout =
+    let axis (part: Structure) (levels: string * string[]) : Layout =
+        { Form.levels (snd levels) with
+            Points =
+                if part.Sites.IsCoordinates then
+                    coordinates frame term levels
+                else
+                    [||] }
+
+    match term.Structure.Sites, tryLevels term encoding.Predictors with
+    | Sites.Coordinates, Some [ levels ] ->
+        { axis term.Structure levels with
+            Labels = encoding.Names }
+    | Sites.Product _, Some levels ->
+        { Form.levels encoding.Names with
+            Axes = List.map2 axis term.Structure.Parts levels }
+    | Sites.Coordinates, _ ->
+        Refuse.model (
+            $"{Printer.random term} needs an effect for each time, as in "
+            + $"(0 + factor(time) | subject, cov = {term.Structure.Name})."
+        )
+    | Sites.Product _, None ->
+        Refuse.model (
+            $"{Printer.random term} needs an effect for each cell of two factors, as in "
+            + "(0 + measure:visit | subject, cov = kron(us, ar1))."
+        )
+    | _ -> Form.levels encoding.Names
+
+let private requireReplication (term: RandomSpec) (levels: Factor) : unit =
+    let name = Grouping.name term.Grouping
+
+    if levels.Labels.Length < 2 then
+        Refuse.model (
+            $"'{name}' has only the level {Spelling.list levels.Labels} in the rows used, so the variance between its "
+            + $"levels cannot be estimated. Remove {Printer.random term}."
+        )
+
+    if levels.Labels.Length = levels.Codes.Length then
+        Refuse.model (
+            $"Every level of '{name}' has one row, so its random effects cannot be told from the residual. "
+            + $"Remove {Printer.random term}, or group the rows by a column whose levels repeat."
+        )
+
+let warnings (frame: Frame) (term: RandomSpec) (design: RandomDesign) : Warning list =
+    match tryLevels term design.Encoding.Predictors with
+    | Some levels ->
+        List.zip (axes term.Structure) levels
+        |> List.collect (fun (part, (column, _)) -> LevelWarnings.visits part (Frame.column column frame))
+    | None -> []
+
+let build (spec: Spec) (frame: Frame) (rows: int[]) (term: RandomSpec) : RandomDesign =
+    if not term.Effects.Intercept && term.Effects.Products.IsEmpty then
+        Refuse.model $"{Printer.random term} has no effects. For a random intercept, write 1 before the bar."
+
+    let levels = Grouping.levels frame rows term.Grouping
+    requireReplication term levels
+    let countsLags = axes term.Structure |> List.exists _.Sites.IsLagged
+
+    let predictors, values =
+        Array.ofList term.Effects.Variables
+        |> Array.map (Predictor.learn spec.References countsLags frame rows)
+        |> Array.unzip
+
+    // In a term the first factor varies fastest, and in a direct product the second.
+    let arrange =
+        if term.Structure.Sites.IsProduct then
+            List.rev >> Array.ofList
+        else
+            Array.ofList
+
+    let name = Grouping.name term.Grouping
+
+    let encoding =
+        term.Effects.Products
+        |> List.map arrange
+        |> Array.ofList
+        |> Encoding.create ("The random term of '" + name + "'") Limits.RandomEffects term.Effects.Intercept predictors
+
+    let layout = layout frame term encoding
+    let by = Grouping.by frame rows (term.Grouping, levels) term.By
+    Layouts.requireFewParameters (fun () -> Printer.random term) term.Structure layout by
+
+    { Factor = name
+      Levels = levels
+      Z = Encoding.assemble encoding rows.Length values
+      Encoding = encoding
+      Structure = term.Structure
+      Layout = layout
+      By = by }

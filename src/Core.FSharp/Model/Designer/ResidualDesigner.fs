@@ -1,0 +1,106 @@
+/// Lays the residual term over the rows used.
+module internal MixedModels.Core.ResidualDesigner
+
+open MixedModels
+
+/// The distinct points among the rows, in ascending order, and each row's.
+let points (frame: Frame) (rows: int[]) (columns: string list) : int[] * Layout =
+    let sources = columns |> List.map (fun name -> Frame.column name frame)
+    let coordinates = sources |> List.map Column.numbers |> Array.ofList
+
+    let byValue (column: Column) (values: float[]) : Factor =
+        let label = if column.Kind.IsDates then Label.ofDate else Label.ofNumber
+        (Levels.ofNumbers label (Selection.values rows values)).Factor
+
+    let factor = Seq.map2 byValue sources coordinates |> Seq.reduce (Grouping.cross ",")
+    let examples = Array.zeroCreate<int> factor.Labels.Length
+
+    for place in 0 .. rows.Length - 1 do
+        examples[factor.Codes[place]] <- rows[place]
+
+    factor.Codes,
+    { Labels = factor.Labels
+      Points =
+        examples
+        |> Array.map (fun row -> coordinates |> Array.map (fun values -> values[row]))
+      Axes = [] }
+
+/// Visits come from the whole table, so that one with no response keeps its place. One that is only listed in an order
+/// keeps it where lags are counted.
+let private visits (frame: Frame) (rows: int[]) (sites: Sites) (name: string) : int[] * Layout =
+    let column = Frame.column name frame
+    let listed = Column.factor column
+
+    let factor =
+        if column.IsOrdered && not sites.IsLagged then
+            Factor.dropUnused listed
+        else
+            listed
+
+    Selection.values rows factor.Codes, Form.levels factor.Labels
+
+let rec private locate (frame: Frame) (rows: int[]) (sites: Sites) (columns: string list) : int[] * Layout =
+    match sites with
+    | Sites.Coordinates -> points frame rows columns
+    | Sites.Product(first, second) ->
+        let across, outer = locate frame rows first [ columns.Head ]
+        let along, inner = locate frame rows second columns.Tail
+        Array.map2 (fun i j -> i * inner.Labels.Length + j) across along, Layouts.product outer inner
+    | _ -> visits frame rows sites columns.Head
+
+/// Refuses two rows of one subject at one site, unless the structure allows them.
+let requireSingleVisits
+    (place: int -> string)
+    (term: ResidualSpec)
+    (subjects: Factor)
+    (sites: int[])
+    (layout: Layout)
+    : unit =
+    if not term.Structure.AllowsRepeats then
+        let latest = Array.create layout.Labels.Length -1
+
+        for row in fst (Grouping.sortRows subjects) do
+            let earlier = latest[sites[row]]
+
+            if earlier >= 0 && subjects.Codes[earlier] = subjects.Codes[row] then
+                Refuse.input (
+                    $"{Grouping.name term.Subject} '{subjects.Labels[subjects.Codes[row]]}' has two rows at "
+                    + $"{Grouping.name term.Sites} '{layout.Labels[sites[row]]}', on {place earlier} and {place row}, "
+                    + $"but {term.Structure.Name} allows one. Remove or average the repeats. If different subjects "
+                    + "share a label, join the columns that tell them apart, as in centre:subject. To model true "
+                    + "repeats, use random effects, or a serial structure with nugget = true."
+                )
+
+            latest[sites[row]] <- row
+
+let warnings (frame: Frame) (term: ResidualSpec) : Warning list =
+    let parts =
+        if term.Structure.Parts.IsEmpty then
+            [ term.Structure ]
+        else
+            term.Structure.Parts
+
+    List.zip parts (List.truncate parts.Length term.Sites)
+    |> List.collect (fun (part, column) -> LevelWarnings.visits part (Frame.column column frame))
+
+/// σ²I.
+let independent: ResidualDesign =
+    { Subjects = None
+      Sites = [||]
+      Structure = Catalogue.identity
+      Layout = Form.levels [||]
+      By = None }
+
+let build (frame: Frame) (rows: int[]) (term: ResidualSpec) : ResidualDesign =
+    Spec.requireSites term
+    let subjects = Grouping.levels frame rows term.Subject
+    let sites, layout = locate frame rows term.Structure.Sites term.Sites
+    let by = Grouping.by frame rows (term.Subject, subjects) term.By
+    Layouts.requireFewParameters (fun () -> Printer.residual term) term.Structure layout by
+    requireSingleVisits (fun row -> frame.Place rows[row]) term subjects sites layout
+
+    { Subjects = Some(Grouping.name term.Subject, subjects)
+      Sites = sites
+      Structure = term.Structure
+      Layout = layout
+      By = by }

@@ -1,0 +1,90 @@
+/// Which rows a model can use, and why it cannot use the others.
+module internal MixedModels.Core.UsedRows
+
+open System
+open MixedModels
+
+/// The columns that name subjects or the levels of random terms. They are read as typed, whatever they hold.
+let identifiers (spec: Spec) : string list =
+    List.collect _.Grouping spec.Random
+    @ List.collect _.Subject (Option.toList spec.Residual)
+
+let inline private strike (isOut: bool[]) ([<InlineIfLambda>] fails: int -> bool) : int =
+    let mutable count = 0
+
+    for row in 0 .. isOut.Length - 1 do
+        if fails row && not isOut[row] then
+            isOut[row] <- true
+            count <- count + 1
+
+    count
+
+/// Marks the rows where the column has no value, and counts those that were not marked before.
+let strikeMissing (isOut: bool[]) (isIdentifier: bool) (column: Column) : int =
+    if isIdentifier || column.Kind.IsText then
+        let codes = (Column.identifiers column).Codes
+        strike isOut (fun row -> codes[row] < 0)
+    else
+        let values = Column.numbers column
+        strike isOut (fun row -> Double.IsNaN values[row])
+
+/// Marks and counts the rows of weight 0. A negative weight is refused.
+let strikeWeightless (isOut: bool[]) (column: Column) : int =
+    let weights = Column.numbers column
+
+    for row in 0 .. weights.Length - 1 do
+        if weights[row] < 0.0 then
+            Refuse.input (
+                $"Column '{column.Name}' has the weight {Label.ofNumber weights[row]} on {column.Place row}. "
+                + "A weight must be positive, or 0 to leave the row out."
+            )
+
+    strike isOut (fun row -> weights[row] = 0.0)
+
+/// The rows that are not marked.
+let remaining (isOut: bool[]) : int[] =
+    let rows = Array.zeroCreate<int> (MemoryExtensions.Count(ReadOnlySpan isOut, false))
+    let mutable next = 0
+
+    for row in 0 .. isOut.Length - 1 do
+        if not isOut[row] then
+            rows[next] <- row
+            next <- next + 1
+
+    rows
+
+/// Such as `9 with no value of 'distance'`.
+let describe (omission: Omission) : string =
+    Label.ofNumber (float omission.Count)
+    + if omission.IsZeroWeight then
+          " with a weight of 0"
+      else
+          " with no value of '" + omission.Column + "'"
+
+let find (spec: Spec) (frame: Frame) : int[] * Omission list =
+    if frame.RowCount = 0 then
+        Refuse.input "The table has no rows. Give it a row for each observation."
+
+    let isOut = Array.zeroCreate<bool> frame.RowCount
+    let identifiers = identifiers spec
+
+    let missing (name: string) : Omission =
+        { Column = name
+          IsZeroWeight = false
+          Count = strikeMissing isOut (List.contains name identifiers) (Frame.column name frame) }
+
+    let weightless (name: string) : Omission =
+        { Column = name
+          IsZeroWeight = true
+          Count = strikeWeightless isOut (Frame.column name frame) }
+
+    let omitted =
+        List.map missing (Spec.columns spec)
+        @ List.map weightless (Option.toList spec.Weights)
+        |> List.filter (fun omission -> omission.Count > 0)
+
+    match remaining isOut with
+    | [||] ->
+        let reasons = omitted |> List.map describe |> String.concat ", "
+        Refuse.input $"None of the {frame.RowCount} rows can be used: {reasons}. Check those columns."
+    | rows -> rows, omitted

@@ -1,0 +1,53 @@
+/// The formula language: R's fixed terms, lme4's random terms and mmrm's residual term.
+module internal MixedModels.Core.Formula
+
+let private addApart (formula: string) (spec: Spec) (syntax: Syntax) : Spec =
+    match syntax with
+    | Syntax.Call("offset", _, [ { Keyword = None; Value = inner } ]) ->
+        Spec.addOffset (VariableReader.expression formula inner) spec
+    | Syntax.Call("", at, arguments) ->
+        CovarianceReader.random formula at arguments
+        |> List.fold (fun spec term -> Spec.addRandom term spec) spec
+    | Syntax.Call(name, at, arguments) when name <> "offset" ->
+        let term = CovarianceReader.residual formula name at arguments
+
+        if spec.Residual.IsSome then
+            "A model has at most one residual term. Keep one, or make the other a random term, as in "
+            + "(0 + visit | subject, cov = ar1)."
+            |> Tokens.refuse formula at
+
+        Spec.withResidual term spec
+    | _ -> Tokens.refuse formula (Syntax.start syntax) "offset() takes one argument, with no name."
+
+let parse (formula: string) : Spec =
+    let left, right = Syntax.read formula
+    let response = VariableReader.expression formula left
+    let fixedTerms, apart = TermReader.read formula right
+
+    let spec =
+        List.fold
+            (addApart formula)
+            { Spec.create response with
+                Fixed = fixedTerms }
+            apart
+
+    { spec with
+        Wording = { Typed = Some(formula.Trim()) } }
+
+/// Fixed terms alone, such as `a * b`.
+let terms (text: string) : Terms =
+    TermReader.plain text (Syntax.readPiece text)
+
+/// Arithmetic alone, such as `log(y)`.
+let expression (text: string) : Expression =
+    VariableReader.expression text (Syntax.readPiece text)
+
+/// One variable alone, such as `I(age^2)`.
+let variable (text: string) : Variable =
+    match Terms.products (terms text) with
+    | [ [ only ] ] -> only
+    | _ -> Tokens.refuse text 0 "Give one variable here, such as age, factor(age) or I(age^2)."
+
+/// The formula as it was typed; or, for a model that was built, one that reads back as it.
+let print (spec: Spec) : string =
+    spec.Wording.Typed |> Option.defaultWith (fun () -> Printer.spec spec)

@@ -1,0 +1,201 @@
+namespace MixedModels.Core
+
+open System
+open System.Globalization
+
+/// A formula's grammar, which is R's, before it is given a meaning.
+[<RequireQualifiedAccess; NoEquality; NoComparison>]
+type internal Syntax =
+    /// A name, a number or a text.
+    | Leaf of Token
+    | Signed of sign: Token * Syntax
+    /// Operands joined by operators of one precedence. A long sum stays flat, so it cannot exhaust the stack.
+    | Chain of Syntax * (Token * Syntax) list
+    /// Plain parentheses have the name "".
+    | Call of name: string * at: int * Argument list
+
+and [<NoEquality; NoComparison>] internal Argument =
+    { Keyword: Token option; Value: Syntax }
+
+module internal Syntax =
+    /// Where it starts in the formula.
+    let rec start (syntax: Syntax) : int =
+        match syntax with
+        | Syntax.Leaf token
+        | Syntax.Signed(token, _) -> token.At
+        | Syntax.Chain(first, _) -> start first
+        | Syntax.Call(_, at, _) -> at
+
+    [<Literal>]
+    let private SignLevel = 6
+
+    /// How tightly an operator binds, or -1. Powers bind tighter than signs, and are read apart.
+    let private precedence (token: Token) : int =
+        if not token.Kind.IsSymbol then
+            -1
+        else
+            match token.Text with
+            | "|"
+            | "||" -> 0
+            | "+"
+            | "-" -> 2
+            | "*"
+            | "/" -> 3
+            | "%in%" -> 4
+            | ":" -> 5
+            | other -> if Expression.isComparison other then 1 else -1
+
+    let private is (symbol: string) (token: Token) : bool =
+        token.Kind.IsSymbol && token.Text = symbol
+
+    /// Recursive descent over one formula's tokens.
+    type private Reader(formula: string) =
+        let tokens = Tokens.read formula
+        let mutable place = 0
+
+        member _.Next: Token = tokens[place]
+
+        member _.Take() : Token =
+            place <- place + 1
+            tokens[place - 1]
+
+        member this.Unexpected(wanted: string) : 'T =
+            let token = this.Next
+
+            let found =
+                match token.Kind with
+                | TokenKind.End -> "the formula ends here."
+                | TokenKind.Name when place > 0 && tokens[place - 1].Kind.IsName ->
+                    let name = tokens[place - 1].Text + " " + token.Text
+
+                    "found '"
+                    + token.Text
+                    + "'. Join terms with +, and put a name with spaces in backticks: `"
+                    + name
+                    + "`."
+                | _ -> "found '" + token.Text + "'."
+
+            Tokens.refuse formula token.At ("Expected " + wanted + ", but " + found)
+
+        member this.Operators(level: int, depth: int) : Syntax =
+            if level = SignLevel then
+                this.Signed depth
+            else
+                let first = this.Operators(level + 1, depth)
+                let mutable rest = []
+
+                while precedence this.Next = level do
+                    let operator = this.Take()
+                    rest <- (operator, this.Operators(level + 1, depth)) :: rest
+
+                if rest.IsEmpty then
+                    first
+                else
+                    Syntax.Chain(first, List.rev rest)
+
+        member this.Signed(depth: int) : Syntax =
+            if depth > Limits.Nesting then
+                Tokens.refuse
+                    formula
+                    this.Next.At
+                    $"The formula is nested more than {Limits.Nesting} deep. Simplify it."
+            elif is "-" this.Next || is "+" this.Next then
+                let sign = this.Take()
+                Syntax.Signed(sign, this.Signed(depth + 1))
+            else
+                let operand = this.Operand depth
+
+                if is "^" this.Next then
+                    let operator = this.Take()
+                    Syntax.Chain(operand, [ operator, this.Signed(depth + 1) ])
+                else
+                    operand
+
+        member this.Operand(depth: int) : Syntax =
+            let token = this.Next
+
+            if is "(" token then
+                Syntax.Call("", token.At, this.Arguments depth)
+            elif token.Kind.IsSymbol || token.Kind.IsEnd then
+                this.Unexpected "a column, a number or '('"
+            elif this.Take().Kind.IsName && is "(" this.Next then
+                Syntax.Call(token.Text, token.At, this.Arguments depth)
+            else
+                Syntax.Leaf token
+
+        /// From an opening parenthesis to its closing one.
+        member this.Arguments(depth: int) : Argument list =
+            let mutable arguments = []
+
+            while arguments.IsEmpty || is "," this.Next do
+                this.Take() |> ignore
+                let named = this.Next.Kind.IsName && is "=" tokens[place + 1]
+                let keyword = if named then Some this.Next else None
+                place <- if named then place + 2 else place
+                let value = this.Operators(0, depth + 1)
+                arguments <- { Keyword = keyword; Value = value } :: arguments
+
+            if not (is ")" this.Next) then
+                this.Unexpected "')'"
+
+            this.Take() |> ignore
+            List.rev arguments
+
+    let private readerOf (formula: string) : Reader =
+        if formula.Length > Limits.FormulaLength then
+            $"The formula has {formula.Length} characters, and the limit is {Limits.FormulaLength}. Shorten it."
+            |> Tokens.refuse formula Limits.FormulaLength
+
+        Reader formula
+
+    let private rest (formula: string) (reader: Reader) : Syntax =
+        let syntax = reader.Operators(0, 0)
+
+        if is ")" reader.Next then
+            Tokens.refuse formula reader.Next.At "This ')' has no '(' before it."
+        elif not reader.Next.Kind.IsEnd then
+            reader.Unexpected "'+' or the end of the formula"
+        else
+            syntax
+
+    /// A piece of a formula, with no `~`.
+    let readPiece (text: string) : Syntax = rest text (readerOf text)
+
+    /// The two sides of `~`.
+    let read (formula: string) : Syntax * Syntax =
+        let reader = readerOf formula
+
+        if is "~" reader.Next || reader.Next.Kind.IsEnd then
+            Tokens.refuse formula reader.Next.At "A formula starts with its response, as in y ~ x + (1 | subject)."
+
+        let response = reader.Operators(0, 0)
+
+        if not (is "~" reader.Next) then
+            reader.Unexpected "'~' after the response"
+
+        reader.Take() |> ignore
+        response, rest formula reader
+
+    /// The number that it spells, with its sign.
+    let rec number (syntax: Syntax) : float option =
+        match syntax with
+        | Syntax.Leaf token when token.Kind.IsNumber ->
+            match Double.TryParse(token.Text, NumberStyles.Float, CultureInfo.InvariantCulture) with
+            | true, value when Double.IsFinite value -> Some value
+            | _ -> None
+        | Syntax.Signed(sign, inner) ->
+            number inner
+            |> Option.map (fun value -> if sign.Text = "-" then -value else value)
+        | _ -> None
+
+    /// The two sides of a bar, and the bar.
+    let bar (syntax: Syntax) : (Syntax * Token * Syntax) option =
+        match syntax with
+        | Syntax.Chain(left, [ operator, right ]) when precedence operator = 0 -> Some(left, operator, right)
+        | _ -> None
+
+    /// Whether it is a call or a parenthesis with a bar among its arguments: a residual or a random term.
+    let hasBar (syntax: Syntax) : bool =
+        match syntax with
+        | Syntax.Call(_, _, arguments) -> arguments |> List.exists (fun argument -> (bar argument.Value).IsSome)
+        | _ -> false

@@ -1,0 +1,141 @@
+/// R's algebra of terms: Wilkinson and Rogers's (1973) operators, expanded in R's order.
+module internal MixedModels.Core.TermReader
+
+open System
+open System.Collections.Generic
+
+/// A term, as the ascending numbers of its variables.
+type private Product = int list
+
+let rec private union (left: Product) (right: Product) : Product =
+    match left, right with
+    | [], rest
+    | rest, [] -> rest
+    | a :: more, b :: _ when a < b -> a :: union more right
+    | a :: _, b :: more when a > b -> b :: union left more
+    | a :: more, _ :: others -> a :: union more others
+
+/// Where a piece of the formula stands.
+[<RequireQualifiedAccess>]
+type private Role =
+    | Added
+    | Removed
+    /// Inside an interaction.
+    | Multiplied
+
+/// Expands one list of terms. It numbers variables as they appear, and the last word on the intercept holds.
+type private Expansion(formula: string) =
+    let mentioned = ResizeArray<Variable>()
+    let apart = ResizeArray<Syntax>()
+    let mutable intercept = true
+
+    let tooMany (at: int) : 'T =
+        Tokens.refuse formula at $"This expands to more than {Limits.Columns} terms. List the terms that you need."
+
+    let distinct (at: int) (products: Product list) : Product list =
+        let seen = HashSet<Product>()
+        let kept = List.filter seen.Add products
+        if seen.Count > Limits.Columns then tooMany at else kept
+
+    let interact (at: int) (left: Product list) (right: Product list) : Product list =
+        if left.Length * right.Length > 20 * Limits.Columns then
+            tooMany at
+
+        left |> List.collect (fun a -> List.map (union a) right) |> distinct at
+
+    let power (at: int) (terms: Product list) (exponent: Syntax) : Product list =
+        match Syntax.number exponent with
+        | Some order when Double.IsInteger order && order >= 1.0 ->
+            if terms.Length = 1 && order > 1.0 then
+                "In a formula, ^ crosses terms, as in (a + b + c)^2. For a power of a number, write I(x^2)."
+                |> Tokens.refuse formula at
+
+            // A power of 12 that still gave new terms would pass the limit on their number.
+            List.fold (fun sofar _ -> interact at terms sofar) terms [ 2 .. int (min order 12.0) ]
+        | _ -> Tokens.refuse formula at "^ needs a whole number after it. For a power of a number, write I(x^0.5)."
+
+    member this.Expand(role: Role, syntax: Syntax) : Product list =
+        let refuse = Tokens.refuse formula (Syntax.start syntax)
+
+        match syntax with
+        | Syntax.Leaf token when token.Kind.IsNumber ->
+            match Syntax.number syntax with
+            | Some(0.0 | 1.0 as value) when not role.IsMultiplied ->
+                intercept <- (value = 1.0) = role.IsAdded
+                []
+            | _ -> refuse "Only 0 and 1 are terms, and they stand alone. Put arithmetic inside I(), as in I(2 * x)."
+        | Syntax.Call(name, _, _) when name = "offset" || Syntax.hasBar syntax ->
+            if role.IsAdded then
+                apart.Add syntax
+                []
+            else
+                refuse "An offset, a random term or a residual term can only be added to the others, with +."
+        | Syntax.Call("", _, [ { Keyword = None; Value = inner } ]) -> this.Expand(role, inner)
+        | Syntax.Call("", _, _) -> refuse "A random term needs a bar, as in (1 | subject). Join other terms with +."
+        | Syntax.Signed(sign, inner) -> this.Join(role, [], sign, inner)
+        | Syntax.Chain(first, ((operator, _) :: _ as rest)) ->
+            let firstRole =
+                match operator.Text with
+                | "+"
+                | "-" -> role
+                | "*"
+                | "/"
+                | ":"
+                | "^"
+                | "%in%" -> Role.Multiplied
+                | "|"
+                | "||" ->
+                    "A bar stands once inside a term's parentheses, as in (1 | subject) or us(visit | subject)."
+                    |> Tokens.refuse formula (fst (List.last rest)).At
+                | _ -> Tokens.refuse formula operator.At "Put a comparison inside I(), as in I(age > 10)."
+
+            rest
+            |> List.fold (fun left (next, right) -> this.Join(role, left, next, right)) (this.Expand(firstRole, first))
+        | _ ->
+            let variable = VariableReader.variable formula syntax
+
+            if not (mentioned.Contains variable) then
+                mentioned.Add variable
+
+            if mentioned.Count > Limits.Columns then
+                tooMany (Syntax.start syntax)
+
+            [ [ mentioned.IndexOf variable ] ]
+
+    member this.Join(role: Role, left: Product list, operator: Token, operand: Syntax) : Product list =
+        let at = operator.At
+
+        match operator.Text with
+        | "+" -> distinct at (left @ this.Expand(role, operand))
+        | "-" ->
+            let opposite =
+                if role.IsMultiplied then role
+                elif role.IsAdded then Role.Removed
+                else Role.Added
+
+            let removed = HashSet(this.Expand(opposite, operand))
+            List.filter (removed.Contains >> not) left
+        | "^" -> power at left operand
+        | other ->
+            let right = this.Expand(Role.Multiplied, operand)
+
+            match other with
+            | ":" -> interact at left right
+            | "*" -> distinct at (left @ right @ interact at left right)
+            | "/" -> distinct at (left @ interact at [ List.fold union [] left ] right)
+            | _ -> interact at left [ List.fold union [] right ]
+
+    member this.Read(syntax: Syntax) : Terms * Syntax list =
+        let products = this.Expand(Role.Added, syntax)
+        Terms.ofIndexes intercept (mentioned.ToArray()) products, List.ofSeq apart
+
+/// The terms; and apart from them, as written, the offsets, random terms and residual terms.
+let read (formula: string) (syntax: Syntax) : Terms * Syntax list = Expansion(formula).Read syntax
+
+/// Terms among which no offset, random term or residual term may stand.
+let plain (formula: string) (syntax: Syntax) : Terms =
+    match read formula syntax with
+    | terms, [] -> terms
+    | _, misplaced :: _ ->
+        "An offset, a random term or a residual term cannot stand inside another term."
+        |> Tokens.refuse formula (Syntax.start misplaced)
