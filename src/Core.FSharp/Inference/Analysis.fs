@@ -1,0 +1,116 @@
+namespace MixedModels.Core
+
+open MixedModels
+open MixedModels.Kernels
+
+/// A fit with a choice of covariance and df. Nothing is computed until it is needed, and then only once.
+[<ReferenceEquality>]
+type internal Analysis =
+    {
+        Fitted: Fitted
+        Settings: InferenceSettings
+        /// Ω, where the covariance of β is FΩF′ with F = `Point.Root`. None stands for the identity.
+        Middle: Lazy<Matrix option>
+        /// The df of l′β.
+        Df: float[] -> float
+        /// The denominator df and the scale of F, for independent rows that are uncorrelated.
+        JointDf: float[][] -> float * float
+        Dependencies: Lazy<(int * float[])[]>
+        /// Those that come from the settings.
+        Warnings: Lazy<Warning list>
+    }
+
+module internal Analysis =
+    /// F′l. Under the model, its length is the standard error of l′β.
+    let whiten (fitted: Fitted) (l: float[]) : float[] =
+        (Algebra.times (Matrix(l, 0, 1, l.Length, l.Length)) fitted.Point.Root.Value).Data
+
+    let private indefinite: Warning =
+        Warning(
+            "kenward-roger",
+            "Kenward-Roger's adjusted covariance is not positive definite, so some standard errors are too small or "
+            + "do not exist. Use its linear form (--df kenward-roger-linear), or a simpler structure."
+        )
+
+    /// Refuses at once what is not valid for the fit.
+    let create (settings: InferenceSettings) (fitted: Fitted) : Analysis =
+        Choices.check fitted.Design.Spec.Method settings
+        let point = fitted.Point
+        let w = lazy (fitted.ThetaCovariance settings.Curvature)
+
+        let clusters =
+            if settings.IsSandwich then
+                let codes = Sandwich.clusterCodes fitted.Design
+                Some(lazy (Sandwich.clusters settings.Vcov fitted codes))
+            else
+                None
+
+        let middle =
+            lazy
+                (match clusters with
+                 | Some clusters -> Some(Sandwich.covariance clusters.Value)
+                 | None when settings.IsKenwardRoger ->
+                     Some(KenwardRoger.covariance (settings.Df = DfMethod.KenwardRogerLinear) point w.Value)
+                 | None when settings.Vcov = Vcov.Observed ->
+                     Some(Satterthwaite.observedCovariance point (fitted.ThetaCovariance Curvature.Observed))
+                 | None -> None)
+
+        // For one row, Kenward and Roger's df reduce to Satterthwaite's.
+        let df: float[] -> float =
+            match settings.Df, clusters with
+            | DfMethod.Residual, _ -> fun _ -> float (fitted.Design.Rows.Length - Criteria.rank fitted)
+            | DfMethod.BetweenWithin, _ ->
+                let levels = BetweenWithin.levels fitted.Design
+                let columnDfs = lazy (BetweenWithin.columnDfs fitted levels)
+                fun l -> BetweenWithin.df columnDfs.Value l
+            | _, Some clusters -> fun l -> Sandwich.df clusters.Value (whiten fitted l)
+            | _, None -> fun l -> Satterthwaite.df point w.Value (whiten fitted l)
+
+        let jointDf (rows: float[][]) : float * float =
+            if rows.Length > 1 && settings.IsKenwardRoger then
+                let basis =
+                    rows |> Array.map (whiten fitted) |> Basis.independent |> Array.choose id
+
+                KenwardRoger.test point w.Value (Basis.ofRows point.Root.Value.Columns basis)
+            elif settings.Df = DfMethod.Satterthwaite then
+                Satterthwaite.pool (Array.map df rows), 1.0
+            else
+                rows |> Array.map df |> Array.reduce min, 1.0
+
+        { Fitted = fitted
+          Settings = settings
+          Middle = middle
+          Df = df
+          JointDf = jointDf
+          Dependencies = lazy (Estimability.dependencies fitted)
+          Warnings =
+            lazy
+                (match clusters with
+                 | Some clusters -> Sandwich.warnings clusters.Value
+                 | None when
+                     settings.IsKenwardRoger
+                     && (Option.bind (Algebra.cholesky 0.0) middle.Value).IsNone
+                     ->
+                     [ indefinite ]
+                 | None -> []) }
+
+    let isEstimable (analysis: Analysis) (l: float[]) : bool =
+        Estimability.holds analysis.Dependencies.Value l
+
+    /// The covariance of Lβ.
+    let covariance (analysis: Analysis) (l: Matrix) : Matrix =
+        let whitened = Algebra.times l analysis.Fitted.Point.Root.Value
+
+        match analysis.Middle.Value with
+        | Some middle -> Algebra.sandwich whitened middle
+        | None -> Algebra.rowGram whitened
+
+    /// The variance of l′β.
+    let variance (analysis: Analysis) (l: float[]) : float =
+        (covariance analysis (Matrix(l, 0, 1, l.Length, l.Length)))[0, 0]
+
+    /// What a table that is read apart from its fit must still say.
+    let cautions (analysis: Analysis) : Warning list =
+        [ if not analysis.Fitted.Converged then
+              Warning("not-converged", "The fit did not converge, so these results cannot be relied on.")
+          yield! analysis.Warnings.Value ]

@@ -1,0 +1,95 @@
+namespace MixedModels.Core
+
+open MixedModels
+
+/// An estimate with its test and limits. Where it cannot be estimated, its numbers are NaN.
+[<ReferenceEquality>]
+type internal TTest =
+    {
+        Estimate: float
+        StdError: float
+        Df: Lazy<float>
+        Null: float
+        Alternative: Alternative
+        PValue: Lazy<float>
+        /// How many standard errors a limit lies from the estimate.
+        Critical: Lazy<float>
+    }
+
+    member this.TValue: float = (this.Estimate - this.Null) / this.StdError
+
+    /// The t, turned so that large values speak against the null.
+    member this.Evidence: float =
+        match this.Alternative with
+        | Alternative.Greater -> this.TValue
+        | Alternative.Less -> -this.TValue
+        | _ -> abs this.TValue
+
+    /// The lower limit for a side of -1, and the upper for 1.
+    member this.Limit(side: float) : float =
+        let openSide = if side > 0.0 then Alternative.Greater else Alternative.Less
+
+        let reach =
+            if this.Alternative = openSide then
+                infinity
+            else
+                this.Critical.Value
+
+        this.Estimate + side * reach * this.StdError
+
+module internal TTest =
+    let sides (alternative: Alternative) : float =
+        if alternative = Alternative.TwoSided then 2.0 else 1.0
+
+    let private ofNumbers
+        (level: float)
+        (nullValue: float)
+        (alternative: Alternative)
+        (estimate: float)
+        (stdError: float)
+        (df: Lazy<float>)
+        : TTest =
+        let untested =
+            { Estimate = estimate
+              StdError = stdError
+              Df = df
+              Null = nullValue
+              Alternative = alternative
+              PValue = lazy nan
+              Critical = lazy (Distributions.tUpperQuantile df.Value ((1.0 - level) / sides alternative)) }
+
+        { untested with
+            PValue = lazy (sides alternative * Distributions.tUpper df.Value untested.Evidence) }
+
+    let missing: TTest = ofNumbers 0.95 0.0 Alternative.TwoSided nan nan (lazy nan)
+
+    /// The test of a combination, whether or not it is estimable.
+    let unchecked
+        (analysis: Analysis)
+        (nullValue: float)
+        (alternative: Alternative)
+        (combination: Combination)
+        : TTest =
+        let settings = analysis.Settings
+        let ofBeta = Analysis.variance analysis combination.Weights
+        let variance = ofBeta + Algebra.dot combination.Spread combination.Spread
+
+        // The spread counts as known, as in mmrm, so it enters Satterthwaite's ratio above the line only.
+        let growth =
+            if settings.Df = DfMethod.Satterthwaite && not settings.IsSandwich then
+                pown (variance / ofBeta) 2
+            else
+                1.0
+
+        lazy
+            (if variance > 0.0 then
+                 growth * analysis.Df combination.Weights
+             else
+                 nan)
+        |> ofNumbers settings.Level nullValue alternative (Combination.value analysis combination) (sqrt variance)
+
+    let create (analysis: Analysis) (nullValue: float) (alternative: Alternative) (combination: Combination) : TTest =
+        if Analysis.isEstimable analysis combination.Weights then
+            unchecked analysis nullValue alternative combination
+        else
+            { missing with Null = nullValue }

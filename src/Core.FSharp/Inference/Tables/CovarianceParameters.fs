@@ -1,0 +1,123 @@
+namespace MixedModels
+
+open MixedModels.Core
+
+/// <summary>
+/// A parameter of the covariance. One that is held, on a boundary or unidentified has NaN for its standard error and
+/// limits. These are worked out when first read.
+/// </summary>
+[<Sealed>]
+type CovarianceParameter
+    internal
+    (estimate: Estimate, stdError: Lazy<float>, limits: Lazy<float * float>, layOut: CovarianceParameter[] -> Report) =
+    inherit Reportable()
+
+    /// <summary>The grouping factor of its random term, or "" for the residual.</summary>
+    member _.Factor: string = estimate.Factor
+
+    /// <summary>The group that it belongs to, or "" where the term has no <c>by</c>.</summary>
+    member _.Group: string = estimate.Group
+
+    /// <summary>Its name, such as <c>var(VIS1)</c> or <c>rho</c>.</summary>
+    member _.Name: string = estimate.Parameter.Name
+
+    /// <summary>The estimate.</summary>
+    member _.Estimate: float = estimate.Value
+
+    /// <summary>The asymptotic standard error.</summary>
+    member _.StdError: float = stdError.Value
+
+    /// <summary>The lower confidence limit: Satterthwaite's for a variance, and otherwise Wald's.</summary>
+    member _.Lower: float = fst limits.Value
+
+    /// <summary>The upper confidence limit.</summary>
+    member _.Upper: float = snd limits.Value
+
+    /// <summary>Whether it was held at a given value rather than estimated.</summary>
+    member _.IsHeld: bool = estimate.IsHeld
+
+    /// <summary>Whether it sits at an end of its range, as a variance of zero does.</summary>
+    member _.IsOnBoundary: bool = estimate.OnBoundary
+
+    /// <summary>Whether other values fit the data as well.</summary>
+    member _.IsUnidentified: bool = estimate.IsUnidentified
+
+    /// <summary>The parameter as a table of one row.</summary>
+    override this.ToReport() : Report = layOut [| this |]
+
+namespace MixedModels.Core
+
+open MixedModels
+
+module internal CovarianceParameters =
+    /// A variance is taken as a multiple of a χ² with its two moments. Wald's limits stop at the domain's ends.
+    let limits (level: float) (domain: Domain) (value: float) (stdError: float) : float * float =
+        let tail = 0.5 * (1.0 - level)
+
+        let wald (lowest: float) (highest: float) : float * float =
+            let reach = Distributions.normalUpperQuantile tail * stdError
+            max lowest (value - reach), min highest (value + reach)
+
+        match domain with
+        | _ when System.Double.IsNaN stdError -> nan, nan
+        | Domain.Variance
+        | Domain.PositiveVariance ->
+            let df = 2.0 * pown (value / stdError) 2
+            let lower = df * value / Distributions.chiSquareUpperQuantile df tail
+            // With almost no df, nearly all of the χ² lies below its mean, and the formula passes the estimate.
+            (if lower < value then lower else 0.0), df * value / Distributions.chiSquareLowerQuantile df tail
+        | Domain.Free -> wald -infinity infinity
+        | Domain.Correlation -> wald -1.0 1.0
+        | Domain.Range -> wald 0.0 infinity
+        | Domain.Decay -> wald 0.0 1.0
+
+    let private status (row: CovarianceParameter) : string =
+        if row.IsHeld then "held"
+        elif row.IsUnidentified then "unidentified"
+        elif row.IsOnBoundary then "boundary"
+        else ""
+
+    let private layOut (level: float) (rows: CovarianceParameter[]) : Report =
+        let number (name: string) (cell: CovarianceParameter -> float) : CovarianceParameter[] -> ReportColumn =
+            Tabulate.number name cell
+
+        let columns =
+            [ if rows |> Array.exists (fun row -> row.Factor <> "") then
+                  Tabulate.text "Factor" (fun (row: CovarianceParameter) ->
+                      if row.Factor = "" then "Residual" else row.Factor)
+              if rows |> Array.exists (fun row -> row.Group <> "") then
+                  Tabulate.text "Group" (fun (row: CovarianceParameter) -> row.Group)
+              Tabulate.text "Parameter" (fun (row: CovarianceParameter) -> row.Name)
+              number "Estimate" _.Estimate
+              number "Std. error" _.StdError
+              number ("Lower " + Choices.percent level) _.Lower
+              number ("Upper " + Choices.percent level) _.Upper
+              if rows |> Array.exists (fun row -> status row <> "") then
+                  Tabulate.text "Note" status ]
+
+        Tabulate.single (Tabulate.table "Covariance parameters" columns [] rows)
+
+    let table (analysis: Analysis) : ResultList<CovarianceParameter> =
+        let fitted, settings = analysis.Fitted, analysis.Settings
+        let layOut = layOut settings.Level
+
+        let product =
+            lazy (Algebra.times fitted.Reporting.Value (fitted.ThetaCovariance settings.Curvature))
+
+        let row (index: int) (estimate: Estimate) : CovarianceParameter =
+            let stdError =
+                lazy
+                    (if estimate.IsHeld || estimate.OnBoundary || estimate.IsUnidentified then
+                         nan
+                     else
+                         let variance =
+                             Algebra.dot (Basis.row product.Value index) (Basis.row fitted.Reporting.Value index)
+
+                         if variance > 0.0 then sqrt variance else nan)
+
+            let limits =
+                lazy (limits settings.Level estimate.Parameter.Domain estimate.Value stdError.Value)
+
+            CovarianceParameter(estimate, stdError, limits, layOut)
+
+        ResultList(Array.mapi row fitted.Estimates.Value, layOut)

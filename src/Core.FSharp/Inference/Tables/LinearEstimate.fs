@@ -1,0 +1,73 @@
+namespace MixedModels
+
+open System
+open MixedModels.Core
+
+/// <summary>
+/// An estimate with its t test and confidence limits. A number that does not exist is NaN. The df, the p-value and the
+/// limits are worked out when first read.
+/// </summary>
+[<AbstractClass>]
+type LinearEstimate internal (test: TTest, logBase: float option) =
+    inherit Reportable()
+
+    let reported (value: float) : float =
+        match logBase with
+        | Some logBase -> Math.Pow(logBase, value)
+        | None -> value
+
+    /// <summary>The estimate.</summary>
+    member _.Estimate: float = reported test.Estimate
+
+    /// <summary>The standard error. After back-transformation it comes from the delta method.</summary>
+    member this.StdError: float =
+        match logBase with
+        | Some logBase -> this.Estimate * log logBase * test.StdError
+        | None -> test.StdError
+
+    /// <summary>The degrees of freedom.</summary>
+    member _.Df: float = test.Df.Value
+
+    /// <summary>How many standard errors the estimate lies above the null value, on the model's scale.</summary>
+    member _.TValue: float = test.TValue
+
+    /// <summary>The p-value.</summary>
+    member _.PValue: float = test.PValue.Value
+
+    /// <summary>The lower confidence limit.</summary>
+    member _.Lower: float = reported (test.Limit -1.0)
+
+    /// <summary>The upper confidence limit.</summary>
+    member _.Upper: float = reported (test.Limit 1.0)
+
+    member internal _.ReportedNull: float = reported test.Null
+
+namespace MixedModels.Core
+
+open System
+open MixedModels
+
+/// The columns that tables of estimates share.
+module internal EstimateColumns =
+    let estimate<'Row when 'Row :> LinearEstimate> (name: string) : ('Row[] -> ReportColumn) list =
+        [ Tabulate.number name (fun (row: 'Row) -> row.Estimate)
+          Tabulate.number "Std. error" (fun (row: 'Row) -> row.StdError)
+          Tabulate.df "df" (fun (row: 'Row) -> row.Df) ]
+
+    let test<'Row when 'Row :> LinearEstimate> () : ('Row[] -> ReportColumn) list =
+        [ Tabulate.rounded 2 "t" (fun (row: 'Row) -> row.TValue)
+          Tabulate.pValue "p" (fun (row: 'Row) -> row.PValue) ]
+
+    let limits<'Row when 'Row :> LinearEstimate> (level: float) : ('Row[] -> ReportColumn) list =
+        [ Tabulate.number ("Lower " + Choices.percent level) (fun (row: 'Row) -> row.Lower)
+          Tabulate.number ("Upper " + Choices.percent level) (fun (row: 'Row) -> row.Upper) ]
+
+    /// The method, and the reason for any estimate that has no test.
+    let notes<'Row when 'Row :> LinearEstimate> (settings: InferenceSettings) (rows: 'Row[]) : string list =
+        [ Choices.describe settings
+
+          if
+              rows
+              |> Array.exists (fun row -> not (Double.IsNaN row.Estimate) && Double.IsNaN row.Df)
+          then
+              "An estimate without df has no test or limits: the method leaves it no df, or no positive variance." ]
