@@ -12,7 +12,7 @@ type internal RandomDesign =
         Levels: Factor
         Z: ModelMatrix
         /// What gives other rows Z's columns.
-        Encoding: Encoding
+        Encoding: TermEncoding
         Structure: Structure
         /// A site for each column of Z.
         Layout: Layout
@@ -65,7 +65,7 @@ type internal Design =
         /// Aliased columns included.
         Fixed: ModelMatrix
         /// X's terms, and what gives other rows its columns.
-        Encoding: Encoding
+        Encoding: TermEncoding
         Random: RandomDesign[]
         Residual: ResidualDesign
         Warnings: Warning list

@@ -5,7 +5,7 @@ open MixedModels
 
 /// One term of a model matrix. Its columns run over those of its predictors, the first's varying fastest.
 [<ReferenceEquality>]
-type internal Term =
+type internal CodedTerm =
     {
         /// As R writes it, such as `sex:factor(age)`.
         Name: string
@@ -19,15 +19,16 @@ type internal Term =
 
 /// All that turns rows into the columns of X or of one Z, so that new data and reference grids get the same columns.
 [<ReferenceEquality>]
-type internal Encoding =
+type internal TermEncoding =
     {
         /// If so, it is column 0. It is not among the terms.
         Intercept: bool
         Predictors: Predictor[]
-        Terms: Term[]
+        Terms: CodedTerm[]
         Names: string[]
     }
 
+[<CompilationRepresentation(CompilationRepresentationFlags.ModuleSuffix)>]
 module internal Encoding =
     let private width (predictor: Predictor) (isContrasted: bool) : int =
         match predictor.Coding with
@@ -70,7 +71,7 @@ module internal Encoding =
         | Coding.Numbers { Width = 1 } -> [| predictor.Name |]
         | Coding.Numbers curve -> Array.init curve.Width (fun k -> predictor.Name + Label.ofNumber (float (k + 1)))
 
-    let private names (intercept: bool) (predictors: Predictor[]) (terms: Term[]) : string[] =
+    let private names (intercept: bool) (predictors: Predictor[]) (terms: CodedTerm[]) : string[] =
         let cross (fast: string[]) (slow: string[]) : string[] =
             slow
             |> Array.collect (fun last -> fast |> Array.map (fun first -> first + ":" + last))
@@ -104,7 +105,7 @@ module internal Encoding =
         (intercept: bool)
         (predictors: Predictor[])
         (products: int[][])
-        : Encoding =
+        : TermEncoding =
         let contrasted = contrasts intercept predictors products
 
         let widths =
@@ -133,7 +134,7 @@ module internal Encoding =
           Names = names intercept predictors terms }
 
     /// The same terms, with each factor set against its first level.
-    let withFirstReferences (encoding: Encoding) : Encoding =
+    let withFirstReferences (encoding: TermEncoding) : TermEncoding =
         let predictors =
             encoding.Predictors
             |> Array.map (fun predictor ->
@@ -148,7 +149,7 @@ module internal Encoding =
             Names = names encoding.Intercept predictors encoding.Terms }
 
     /// For each of a term's columns, each predictor's level among its labels, or the column of its curve.
-    let cells (encoding: Encoding) (term: Term) : int[][] =
+    let cells (encoding: TermEncoding) (term: CodedTerm) : int[][] =
         let choices (index: int) (isContrasted: bool) : int[] =
             let all = Array.init (width encoding.Predictors[index] false) id
 
@@ -173,7 +174,7 @@ module internal Encoding =
                 elif level > omitted then codes[row] + stride * (level - 1)
                 else codes[row] + stride * level
 
-    let private multiply (term: Term) (a: float[]) (b: float[]) : float[] =
+    let private multiply (term: CodedTerm) (a: float[]) (b: float[]) : float[] =
         let product =
             if a.Length = 0 then
                 b
@@ -185,7 +186,7 @@ module internal Encoding =
 
         product
 
-    let private slots (encoding: Encoding) (rows: int) (values: Values[]) (term: Term) : Slot[] =
+    let private slots (encoding: TermEncoding) (rows: int) (values: Values[]) (term: CodedTerm) : Slot[] =
         let hasFactor =
             term.Predictors |> Array.exists (fun index -> values[index].IsLevels)
 
@@ -220,7 +221,7 @@ module internal Encoding =
         made
 
     /// The matrix of so many rows, from each predictor's values on them.
-    let assemble (encoding: Encoding) (rows: int) (values: Values[]) : ModelMatrix =
+    let assemble (encoding: TermEncoding) (rows: int) (values: Values[]) : ModelMatrix =
         let intercept =
             if encoding.Intercept then
                 [| { Codes = [||]
@@ -234,5 +235,5 @@ module internal Encoding =
           Slots = Array.append intercept (Array.collect (slots encoding rows values) encoding.Terms) }
 
     /// The matrix of the given rows, which ascend, of any table. Missing values and unseen levels are refused.
-    let matrix (encoding: Encoding) (frame: Frame) (rows: int[]) : ModelMatrix =
+    let matrix (encoding: TermEncoding) (frame: Frame) (rows: int[]) : ModelMatrix =
         assemble encoding rows.Length (encoding.Predictors |> Array.map (Predictor.values frame rows))

@@ -48,7 +48,7 @@ let private coordinates (frame: Frame) (term: RandomSpec) (column: string, label
 
     Array.map Array.singleton values
 
-let private layout (frame: Frame) (term: RandomSpec) (encoding: Encoding) : Layout =
+let private layout (frame: Frame) (term: RandomSpec) (encoding: TermEncoding) : Layout =
     let axis (part: Structure) (levels: string * string[]) : Layout =
         { Form.levels (snd levels) with
             Points =
