@@ -40,8 +40,8 @@ module internal Analysis =
 
         let clusters =
             if settings.IsSandwich then
-                let codes = Sandwich.clusterCodes fitted.Design
-                Some(lazy (Sandwich.clusters settings.Vcov fitted codes))
+                let rows = Sandwich.clusterRows fitted.Design
+                Some(lazy (Sandwich.clusters settings.Vcov fitted rows))
             else
                 None
 

@@ -103,18 +103,11 @@ type internal InferenceSettings =
             Curvature.Observed
 
 module internal Choices =
-    /// An enumeration can hold any number.
-    let requireDefined<'T when 'T: struct and 'T :> Enum and 'T :> ValueType and 'T: (new: unit -> 'T)>
-        (value: 'T)
-        : unit =
-        if not (Enum.IsDefined<'T> value) then
-            Refuse.model $"{value} is no {typeof<'T>.Name}. The choices are {Spelling.list (Enum.GetNames<'T>())}."
-
     /// Refuses settings that are not valid together, or with the fit's likelihood.
     let check (method: Method) (settings: InferenceSettings) : unit =
-        requireDefined settings.Df
-        requireDefined settings.Vcov
-        requireDefined settings.Information
+        Tuning.defined settings.Df |> ignore
+        Tuning.defined settings.Vcov |> ignore
+        Tuning.defined settings.Information |> ignore
 
         if not (settings.Level > 0.0 && settings.Level < 1.0) then
             Refuse.model (

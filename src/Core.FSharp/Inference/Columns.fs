@@ -4,19 +4,11 @@ module internal MixedModels.Core.Columns
 open System
 open MixedModels.Kernels
 
-/// Visits the column and the value of each entry that a row holds.
-let inline iterate (x: ModelMatrix) (row: int) ([<InlineIfLambda>] visit: int -> float -> unit) : unit =
-    for slot in x.Slots do
-        let code = if slot.Codes.Length = 0 then 0 else slot.Codes[row]
-
-        if code >= 0 then
-            visit (slot.First + code) (if slot.Values.Length = 0 then 1.0 else slot.Values[row])
-
 let norms (x: ModelMatrix) : float[] =
     let sums = Array.zeroCreate<float> x.Names.Length
 
     for row in 0 .. x.Rows - 1 do
-        iterate x row (fun column value -> sums[column] <- sums[column] + value * value)
+        ModelMatrix.iterRow x row (fun column value -> sums[column] <- sums[column] + value * value)
 
     Array.map sqrt sums
 
@@ -33,7 +25,7 @@ let triangle (parts: ModelMatrix list) : Matrix =
             let shift = before
 
             for row in first .. min rows (first + chunk) - 1 do
-                iterate x row (fun column value -> Algebra.set buffer (shift + column) (row - first) value)
+                ModelMatrix.iterRow x row (fun column value -> Algebra.set buffer (shift + column) (row - first) value)
 
             before <- before + x.Names.Length
 

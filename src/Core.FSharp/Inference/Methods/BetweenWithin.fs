@@ -6,10 +6,11 @@ open MixedModels
 
 /// The grouping factors from the outermost in. Two that group the rows alike count once.
 let levels (design: Design) : Factor[] =
-    let factors = Nesting.factors design
+    let factors =
+        Nesting.factors design |> List.sortBy (fun (_, factor) -> factor.Labels.Length)
 
     for (outerName, outer), (innerName, inner) in List.pairwise factors do
-        if not (Nesting.contains outer inner) then
+        if not (Nesting.isWithin outer inner) then
             Refuse.model (
                 $"Between-within df need nested grouping factors, but '{outerName}' and '{innerName}' are crossed. "
                 + "Use Satterthwaite's or Kenward-Roger's df (--df satterthwaite)."
@@ -31,10 +32,10 @@ let private constantColumns (x: ModelMatrix) (factor: Factor) : bool[] =
         match firstRows[factor.Codes[row]] with
         | -1 -> firstRows[factor.Codes[row]] <- row
         | first ->
-            Columns.iterate x row (fun column value -> difference[column] <- value)
-            Columns.iterate x first (fun column value -> difference[column] <- difference[column] - value)
-            Columns.iterate x row settle
-            Columns.iterate x first settle
+            ModelMatrix.iterRow x row (fun column value -> difference[column] <- value)
+            ModelMatrix.iterRow x first (fun column value -> difference[column] <- difference[column] - value)
+            ModelMatrix.iterRow x row settle
+            ModelMatrix.iterRow x first settle
 
     constant
 

@@ -19,22 +19,20 @@ type Cluster =
         Score: float[]
     }
 
-/// Each row's cluster: its level of the factor that holds all the others. With no factor, each row is a cluster.
-let clusterCodes (design: Design) : int[] =
-    match Nesting.factors design with
-    | [] -> [| 0 .. design.Rows.Length - 1 |]
-    | (name, outer) :: others ->
-        for otherName, inner in others do
-            if not (Nesting.contains outer inner) then
-                Refuse.model (
-                    $"A sandwich needs independent clusters, but '{name}' and '{otherName}' are crossed, and no "
-                    + "grouping factor holds both. Use the model's covariance (--vcov model)."
-                )
-
-        if outer.Labels.Length < 2 then
-            Refuse.model $"A sandwich needs several clusters, but '{name}' has one level. Use --vcov model."
-
-        outer.Codes
+/// The rows of each level of the factor that holds all the others. With no factor, each row is a cluster.
+let clusterRows (design: Design) : int[][] =
+    match Nesting.outermost design, Nesting.factors design with
+    | _, [] -> Array.init design.Rows.Length Array.singleton
+    | Some(name, outer), _ when outer.Labels.Length < 2 ->
+        Refuse.model $"A sandwich needs several clusters, but '{name}' has one level. Use --vcov model."
+    | Some(_, outer), _ ->
+        let rows, starts = Grouping.sortRows outer
+        Array.init outer.Labels.Length (fun level -> rows[starts[level] .. starts[level + 1] - 1])
+    | None, factors ->
+        Refuse.model (
+            $"A sandwich needs independent clusters, but the grouping factors {Spelling.list (List.map fst factors)} "
+            + "are crossed, and none of them holds the others. Use the model's covariance (--vcov model)."
+        )
 
 /// [XF, e] on some rows, each scaled by the root of its weight.
 let private scaledRows (fitted: Fitted) (rows: int[]) : Matrix =
@@ -51,7 +49,7 @@ let private scaledRows (fitted: Fitted) (rows: int[]) : Matrix =
 
         Algebra.set scaled i root.Columns (weight * design.Response[rows[i]])
 
-        Columns.iterate design.Fixed rows[i] (fun column value ->
+        ModelMatrix.iterRow design.Fixed rows[i] (fun column value ->
             Dense.AddScaled(weight * value, Algebra.rowOf root column, scaled.Row(i).Slice(0, root.Columns))
             Algebra.increase scaled i root.Columns (-weight * value * beta[column]))
 
@@ -110,13 +108,11 @@ let private cluster (vcov: Vcov) (fitted: Fitted) (solved: Matrix) (rows: int[])
       Stretches = stretches
       Score = combine axes (Array.map2 (*) stretches (combine vectors (Algebra.column products rank))) }
 
-let clusters (vcov: Vcov) (fitted: Fitted) (codes: int[]) : Cluster[] =
+let clusters (vcov: Vcov) (fitted: Fitted) (clusterRows: int[][]) : Cluster[] =
     let solved = solvedRows fitted
 
-    [| 0 .. codes.Length - 1 |]
-    |> Array.groupBy (fun row -> codes[row])
-    |> Array.sortBy fst
-    |> Array.map (fun (_, rows) ->
+    clusterRows
+    |> Array.map (fun rows ->
         fitted.Settings.Cancellation.ThrowIfCancellationRequested()
         cluster vcov fitted solved rows)
 
