@@ -25,7 +25,8 @@ type internal RandomSpec =
 type internal ResidualSpec =
     {
         Structure: Structure
-        /// The visits' column; or the coordinates; or for `kron`, its first part's column and then the second's.
+        /// The visits' column, or columns if their order does not matter; or the coordinates;
+        /// or for `kron`, its first part's column and then the second's.
         Sites: string list
         Subject: string list
         /// Empty where one R serves all.
@@ -202,9 +203,9 @@ module internal Spec =
         match term.Structure.Sites, term.Sites with
         | _, sites when (List.distinct sites).Length < sites.Length ->
             Refuse.model $"{name} is given the same column twice. Name each once."
-        | Sites.Coordinates, _ :: _
+        | (Sites.Coordinates | Sites.Levels), _ :: _
         | Sites.Product _, [ _; _ ]
-        | (Sites.Levels | Sites.Ordered | Sites.Lagged), [ _ ] -> ()
+        | (Sites.Ordered | Sites.Lagged), [ _ ] -> ()
         | Sites.Product _, _ ->
             Refuse.model "Give each structure of kron one column, as in kron(us(measure), ar1(month) | subject)."
         | _ -> Refuse.model $"{name} takes one column before the bar, as in {name}(visit | subject)."

@@ -34,7 +34,9 @@ let cross (separator: string) (outer: Factor) (inner: Factor) : Factor =
     for row in 0 .. codes.Length - 1 do
         let key = int64 outer.Codes[row] * width + int64 inner.Codes[row]
 
-        if not (known.TryGetValue(key, &codes[row])) then
+        if outer.Codes[row] < 0 || inner.Codes[row] < 0 then
+            codes[row] <- -1
+        elif not (known.TryGetValue(key, &codes[row])) then
             codes[row] <- known.Count
             known[key] <- known.Count
 

@@ -3,50 +3,46 @@ module internal MixedModels.Core.ResidualDesigner
 
 open MixedModels
 
-/// The distinct points among the rows, in ascending order, and each row's.
-let points (frame: Frame) (rows: int[]) (columns: string list) : int[] * Layout =
-    let sources = columns |> List.map (fun name -> Frame.column name frame)
-    let coordinates = sources |> List.map Column.numbers |> Array.ofList
+/// The distinct points in ascending order, and each row's, from each coordinate's column and its values on the rows.
+let points (coordinates: (Column * float[]) list) : int[] * Layout =
+    let byValue (column: Column, values: float[]) : Factor =
+        (Levels.ofNumbers (if column.Kind.IsDates then Label.ofDate else Label.ofNumber) values).Factor
 
-    let byValue (column: Column) (values: float[]) : Factor =
-        let label = if column.Kind.IsDates then Label.ofDate else Label.ofNumber
-        (Levels.ofNumbers label (Selection.values rows values)).Factor
-
-    let factor = Seq.map2 byValue sources coordinates |> Seq.reduce (Grouping.cross ",")
+    let factor = coordinates |> List.map byValue |> List.reduce (Grouping.cross ",")
+    let axes = coordinates |> List.map snd |> Array.ofList
     let examples = Array.zeroCreate<int> factor.Labels.Length
 
-    for place in 0 .. rows.Length - 1 do
-        examples[factor.Codes[place]] <- rows[place]
+    for row in 0 .. factor.Codes.Length - 1 do
+        examples[factor.Codes[row]] <- row
 
     factor.Codes,
     { Labels = factor.Labels
-      Points =
-        examples
-        |> Array.map (fun row -> coordinates |> Array.map (fun values -> values[row]))
+      Points = examples |> Array.map (fun row -> axes |> Array.map (fun values -> values[row]))
       Axes = [] }
 
 /// Visits come from the whole table, so that one with no response keeps its place. One that is only listed in an order
 /// keeps it where lags are counted.
-let private visits (frame: Frame) (rows: int[]) (sites: Sites) (name: string) : int[] * Layout =
-    let column = Frame.column name frame
-    let listed = Column.factor column
-
-    let factor =
-        if column.IsOrdered && not sites.IsLagged then
-            Factor.dropUnused listed
-        else
-            listed
-
-    Selection.values rows factor.Codes, Form.levels factor.Labels
+let private visits (sites: Sites) (column: Column) : Factor =
+    if column.IsOrdered && not sites.IsLagged then
+        Factor.dropUnused (Column.factor column)
+    else
+        Column.factor column
 
 let rec private locate (frame: Frame) (rows: int[]) (sites: Sites) (columns: string list) : int[] * Layout =
     match sites with
-    | Sites.Coordinates -> points frame rows columns
+    | Sites.Coordinates ->
+        points [ for name in columns -> Frame.column name frame, Arithmetic.at frame rows (Expression.Column name) ]
     | Sites.Product(first, second) ->
         let across, outer = locate frame rows first [ columns.Head ]
         let along, inner = locate frame rows second columns.Tail
         Array.map2 (fun i j -> i * inner.Labels.Length + j) across along, Layouts.product outer inner
-    | _ -> visits frame rows sites columns.Head
+    | _ ->
+        let factor =
+            columns
+            |> List.map (fun name -> visits sites (Frame.column name frame))
+            |> List.reduce (Grouping.cross ":")
+
+        Selection.values rows factor.Codes, Form.levels factor.Labels
 
 /// Refuses two rows of one subject at one site, unless the structure allows them.
 let requireSingleVisits

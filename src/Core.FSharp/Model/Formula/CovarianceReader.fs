@@ -70,7 +70,14 @@ let rec private called (formula: string) (name: string) (at: int) (arguments: Ar
     | "kron", _, _ ->
         "kron takes two structures, each with its own options, as in kron(us(measure), ar1(month) | subject)."
         |> Tokens.refuse formula at
-    | _ -> located formula at (fun () -> Catalogue.find name options), List.map (column formula) unnamed
+    | _ ->
+        let structure = located formula at (fun () -> Catalogue.find name options)
+
+        match structure.Sites, unnamed with
+        | Sites.Coordinates, _ -> structure, List.map (column formula) unnamed
+        | _, []
+        | _, [ _ ] -> structure, List.collect (factor formula) unnamed
+        | _ -> Tokens.refuse formula at $"{name} takes one column before the bar, as in {name}(visit | subject)."
 
 and private part (formula: string) (more: Argument list) (syntax: Syntax) : Structure * string list =
     match syntax with

@@ -161,7 +161,8 @@ let residual (term: ResidualSpec) : string =
         match term.Structure.Parts with
         | parts when parts.Length = term.Sites.Length ->
             List.map2 (fun (part: Structure) site -> call part.Name (name site :: options part)) parts term.Sites
-        | _ -> List.map name term.Sites
+        | _ when term.Structure.Sites.IsCoordinates -> List.map name term.Sites
+        | _ -> [ combination term.Sites ]
 
     let head = String.concat ", " sites + " | " + combination term.Subject
     call term.Structure.Name (head :: by term.By @ options term.Structure)
