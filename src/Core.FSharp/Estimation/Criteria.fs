@@ -3,16 +3,8 @@ module internal MixedModels.Core.Criteria
 
 open MixedModels
 
-/// The residual term's subjects, else the grouping factor with the most levels. With neither, each row is a subject.
-let subjectFactor (design: Design) : (string * Factor) option =
-    match design.Residual.Subjects with
-    | None when design.Random.Length > 0 ->
-        let finest = design.Random |> Array.maxBy _.Levels.Labels.Length
-        Some(finest.Factor, finest.Levels)
-    | subjects -> subjects
-
 let subjects (design: Design) : int =
-    match subjectFactor design with
+    match Nesting.subjects design with
     | Some(_, levels) -> levels.Labels.Length
     | None -> design.Rows.Length
 

@@ -1,0 +1,39 @@
+using MixedModels.Core;
+using static MixedModels.Interop;
+
+namespace MixedModels;
+
+/// <summary>Random effects for each level of a grouping factor. A term never changes.</summary>
+/// <example><c>RandomTerm.For("subject").WithSlopes("age")</c> is <c>(age | subject)</c>.</example>
+public sealed class RandomTerm
+{
+    private RandomTerm(RandomSpec spec) => Spec = spec;
+
+    internal RandomSpec Spec { get; }
+
+    /// <summary>A random intercept: <c>(1 | subject)</c>, or with several columns <c>(1 | school:child)</c>.</summary>
+    /// <param name="grouping">The columns that together identify a level.</param>
+    public static RandomTerm For(params IEnumerable<string> grouping) => new(Building.random(List(grouping)));
+
+    /// <summary>Adds a random effect for each term.</summary>
+    /// <param name="terms">Columns' names, or terms made from them.</param>
+    public RandomTerm WithSlopes(params IEnumerable<Term> terms) =>
+        new(Building.addEffects(Building.mainEffects(Term.Variables(terms)), Spec));
+
+    /// <summary>Adds a random interaction: <c>(a:b | subject)</c>.</summary>
+    /// <param name="terms">Columns' names, or terms made from them.</param>
+    public RandomTerm WithInteraction(params IEnumerable<Term> terms) =>
+        new(Building.addEffects([Term.Variables(terms)], Spec));
+
+    /// <summary>Removes the random intercept: <c>(0 + age | subject)</c>.</summary>
+    public RandomTerm WithoutIntercept() => new(Building.withoutRandomIntercept(Spec));
+
+    /// <summary>Sets the effects' covariance, which by default is unstructured: <c>cov = cs</c>.</summary>
+    /// <param name="structure">The structure. <see cref="CovarianceStructure.Diagonal"/> gives <c>||</c>.</param>
+    public RandomTerm WithStructure(CovarianceStructure structure) =>
+        new(Building.withRandomStructure(Required(structure).Structure, Spec));
+
+    /// <summary>Gives each group a covariance of its own: <c>by = sex</c>.</summary>
+    /// <param name="columns">The columns whose combinations are the groups.</param>
+    public RandomTerm By(params IEnumerable<string> columns) => new(Building.withRandomGroups(List(columns), Spec));
+}

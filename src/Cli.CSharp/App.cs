@@ -1,0 +1,69 @@
+using System.CommandLine;
+using System.CommandLine.Invocation;
+
+namespace MixedModels.Cli;
+
+/// <summary>Reads the command line, runs a command, and turns its end into an exit status.</summary>
+internal static class App
+{
+    private static readonly ICommand[] Commands =
+    [
+        new FitCommand(),
+    ];
+
+    private static readonly RootCommand Root = Define();
+
+    public static ExitStatus Run(IReadOnlyList<string> args, Terminal terminal, CancellationToken cancellation)
+    {
+        try
+        {
+            return Dispatch(args, terminal, cancellation);
+        }
+        catch (Exception error)
+        {
+            return Faults.Explain(error, terminal);
+        }
+    }
+
+    private static RootCommand Define()
+    {
+        var root = new RootCommand("Linear models for repeated measures: random effects and structured covariances.");
+        foreach (var command in Commands)
+        {
+            command.Definition.Options.Add(Printer.Format);
+            root.Subcommands.Add(command.Definition);
+        }
+
+        return root;
+    }
+
+    private static ExitStatus Dispatch(IReadOnlyList<string> args, Terminal terminal, CancellationToken cancellation)
+    {
+        // A value that starts with @ is the user's text, and not the name of a file of arguments.
+        var parsed = Root.Parse(args.Count == 0 ? ["--help"] : args, new() { ResponseFileTokenReplacer = null });
+        var command = Array.Find(Commands, each => each.Definition == parsed.CommandResult.Command);
+
+        if (parsed.Action is ParseErrorAction)
+        {
+            Help.ShowErrors(parsed, command, terminal);
+            return ExitStatus.BadInput;
+        }
+
+        if (parsed.Action is not null || command is null)
+        {
+            Help.Show(parsed, command?.Examples ?? Commands.Select(each => each.Examples[0]), terminal);
+            return ExitStatus.Success;
+        }
+
+        var session = new Session(parsed, terminal, cancellation);
+        var outcome = command.Run(session);
+        Printer.Print(outcome, session, terminal);
+        if (outcome.Converged)
+        {
+            return ExitStatus.Success;
+        }
+
+        terminal.Tell("mixedmodels: a fit did not converge, so do not rely on its numbers. The warnings say why.");
+        return ExitStatus.NotConverged;
+    }
+}

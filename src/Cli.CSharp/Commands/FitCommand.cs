@@ -1,0 +1,57 @@
+using System.CommandLine;
+
+namespace MixedModels.Cli;
+
+internal sealed class FitCommand : ICommand
+{
+    private static readonly IFitExtra[] Extras =
+    [
+    ];
+
+    private readonly Option<string> formula = new("--formula")
+    {
+        Description = "The model, such as \"y ~ arm * visit + us(visit | subject)\".",
+        HelpName = "FORMULA",
+        Required = true,
+    };
+
+    public FitCommand()
+    {
+        Definition = new("fit", "Fit a model, and report its coefficients and covariances.") { formula };
+        ModelOptions.AddTo(Definition);
+        foreach (var option in Extras.SelectMany(extra => extra.Options))
+        {
+            Definition.Options.Add(option);
+        }
+
+        DataOptions.AddTo(Definition);
+    }
+
+    public Command Definition { get; }
+
+    public IReadOnlyList<string> Examples =>
+    [
+        """mixedmodels fit data/growth.csv --formula "distance ~ sex * age + us(age | subject)" """.TrimEnd(),
+        """mixedmodels fit data/sleepstudy.csv --formula "Reaction ~ Days + (Days | Subject)" --format json""",
+        """
+        mixedmodels fit data/growth-incomplete.csv --formula "distance ~ sex * age + us(age | subject)" \
+            --factor age --reference sex=Male --fallback toep --fallback cs
+        """,
+    ];
+
+    public Outcome Run(Session session)
+    {
+        var model = ModelOptions.Model(session.Get(formula)!, session);
+        var fit = Extras.Aggregate(
+            session.Fit(model, DataOptions.Read(session)), (adjusted, extra) => extra.Adjust(adjusted, session));
+
+        var outcome = new Outcome { Converged = fit.Converged };
+        outcome.Add(fit, json => FitJson.Write(json, fit));
+        foreach (var extra in Extras)
+        {
+            extra.Report(fit, session, outcome);
+        }
+
+        return outcome;
+    }
+}

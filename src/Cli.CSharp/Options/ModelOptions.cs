@@ -1,0 +1,107 @@
+using System.CommandLine;
+
+namespace MixedModels.Cli;
+
+/// <summary>The options that complete a formula, and that say how to fit it.</summary>
+internal static class ModelOptions
+{
+    private static readonly Option<Method> Likelihood = Choice.Of(
+        "--method", "The likelihood to maximise.", ("reml", Method.Reml), ("ml", Method.Ml));
+
+    private static readonly Option<string> Weights = new("--weights")
+    {
+        Description = "Weights, each of which divides its row's residual variance.",
+        HelpName = "COLUMN",
+    };
+
+    private static readonly Option<string[]> Factor = Repeated("--factor", "COLUMN", "Take a column as a factor.");
+
+    private static readonly Option<string[]> Reference = Repeated(
+        "--reference", "COLUMN=LEVEL", "A factor's reference level, in place of its first.");
+
+    private static readonly Option<string[]> Order = Repeated(
+        "--order", "COLUMN=A,B,C", "The order of a factor's levels, or of the visits.");
+
+    private static readonly Option<string[]> Fallback = Repeated(
+        "--fallback", "STRUCTURE", "A residual structure to try if the one before cannot be fitted.");
+
+    private static readonly Option<Algorithm> Steps = Choice.Of(
+        "--algorithm",
+        "How to climb the likelihood.",
+        ("auto", Algorithm.Auto),
+        ("newton", Algorithm.Newton),
+        ("scoring", Algorithm.Scoring),
+        ("em", Algorithm.Em),
+        ("em-scoring", Algorithm.EmScoring));
+
+    private static readonly Option<Acceleration> Accelerate = Choice.Of(
+        "--accelerate",
+        "How to speed up EM.",
+        ("none", Acceleration.None),
+        ("aitken", Acceleration.Aitken),
+        ("scalar-aitken", Acceleration.ScalarAitken));
+
+    private static readonly Option<double[]?> Start = Numbers.Reals(
+        "--start", "Starting values of the covariance parameters, in the order that they are reported.");
+
+    private static readonly Option<int?> MaxIterations = Numbers.Whole(
+        "--max-iterations", "The most iterations. The default suits the algorithm.");
+
+    private static readonly Option<int?> Threads = Numbers.Whole(
+        "--threads", "The most threads to use. Results do not depend on it.");
+
+    public static void AddTo(Command command)
+    {
+        Option[] options =
+            [Likelihood, Weights, Factor, Reference, Order, Fallback, Steps, Accelerate, Start, MaxIterations, Threads];
+        Array.ForEach(options, command.Options.Add);
+    }
+
+    public static MixedModel Model(string formula, Session session) =>
+        WithSettings(WithColumns(MixedModel.Formula(formula), session), session)
+            .WithFallbacks(session.Get(Fallback)!.Select(CovarianceStructure.Named));
+
+    private static MixedModel WithColumns(MixedModel model, Session session)
+    {
+        model = session.Get(Weights) is { } weights ? model.WithWeights(weights) : model;
+        model = session.Get(Factor)!.Aggregate(model, (sofar, column) => sofar.WithFactor(column));
+        model = Assignments(Reference, session)
+            .Aggregate(model, (sofar, each) => sofar.WithReference(each.Key, each.Value));
+        return Assignments(Order, session).Aggregate(
+            model, (sofar, each) => sofar.WithOrder(each.Key, each.Value.Split(',', StringSplitOptions.TrimEntries)));
+    }
+
+    private static MixedModel WithSettings(MixedModel model, Session session)
+    {
+        model = session.Get(Start) is { } start ? model.WithStart(start) : model;
+        model = session.Get(MaxIterations) is { } iterations ? model.WithMaxIterations(iterations) : model;
+        model = session.Get(Threads) is { } threads ? model.WithMaxThreads(threads) : model;
+        return model
+            .WithMethod(session.Get(Likelihood))
+            .WithAlgorithm(session.Get(Steps))
+            .WithAcceleration(session.Get(Accelerate));
+    }
+
+    private static Option<string[]> Repeated(string name, string value, string description) =>
+        new(name) { Description = description + " It may repeat.", HelpName = value, Arity = ArgumentArity.OneOrMore };
+
+    /// <summary>The option's values by column. A level may itself hold an equals sign.</summary>
+    private static Dictionary<string, string> Assignments(Option<string[]> option, Session session)
+    {
+        var values = new Dictionary<string, string>();
+        foreach (var text in session.Get(option)!)
+        {
+            if (text.Split('=', 2, StringSplitOptions.TrimEntries) is not [[_, ..] column, [_, ..] value])
+            {
+                throw new UsageException($"{option.Name} cannot take '{text}'. Write it as {option.HelpName}.");
+            }
+
+            if (!values.TryAdd(column, value))
+            {
+                throw new UsageException($"{option.Name} is given twice for '{column}'. Keep one.");
+            }
+        }
+
+        return values;
+    }
+}

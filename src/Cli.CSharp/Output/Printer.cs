@@ -1,0 +1,34 @@
+using System.CommandLine;
+
+namespace MixedModels.Cli;
+
+/// <summary>Prints an outcome in the format asked for. Nothing is printed unless all of it can be.</summary>
+internal static class Printer
+{
+    public enum Style
+    {
+        Text,
+        Json,
+        Html,
+    }
+
+    public static Option<Style> Format { get; } = Choice.Of(
+        "--format", "How to print the results.", ("text", Style.Text), ("json", Style.Json), ("html", Style.Html));
+
+    public static void Print(Outcome outcome, Session session, Terminal terminal)
+    {
+        switch (session.Get(Format))
+        {
+            case Style.Json:
+                var document = Json.Document(outcome.WriteFields);
+                terminal.OpenOutput().Write(document);
+                break;
+            case Style.Html:
+                terminal.Print(HtmlPage.Render(outcome, session));
+                break;
+            default:
+                terminal.Print(string.Join('\n', outcome.Results.Select(result => result.ToText())));
+                break;
+        }
+    }
+}

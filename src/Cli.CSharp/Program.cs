@@ -1,0 +1,23 @@
+using System.Runtime.InteropServices;
+using System.Text;
+using MixedModels.Cli;
+
+if (OperatingSystem.IsWindows())
+{
+    Console.OutputEncoding = Encoding.UTF8;
+}
+
+using var cancellation = new CancellationTokenSource();
+
+// Not every step watches the token: a read of standard input may wait for ever.
+using var lastResort = new Timer(_ => Environment.Exit((int)ExitStatus.Interrupted));
+using var interrupt = PosixSignalRegistration.Create(PosixSignal.SIGINT, signal =>
+{
+    signal.Cancel = !cancellation.IsCancellationRequested;
+    cancellation.Cancel();
+    lastResort.Change(TimeSpan.FromSeconds(2), Timeout.InfiniteTimeSpan);
+});
+
+var terminal = new Terminal(
+    Console.OpenStandardInput(), Console.OpenStandardOutput(), Console.OpenStandardError(), !Console.IsErrorRedirected);
+return (int)App.Run(args, terminal, cancellation.Token);

@@ -1,0 +1,47 @@
+using System.CommandLine;
+using System.CommandLine.Help;
+using System.CommandLine.Invocation;
+
+namespace MixedModels.Cli;
+
+/// <summary>Help, the version, and the faults of a command line.</summary>
+internal static class Help
+{
+    private const int Width = 100;
+
+    private const string Statuses = """
+
+        Exit status:
+          0 converged, perhaps with warnings; 2 bad input; 3 not converged, with the result still printed
+
+        """;
+
+    public static void Show(ParseResult parsed, IEnumerable<string> examples, Terminal terminal)
+    {
+        if (parsed.Action is not HelpAction help)
+        {
+            terminal.Print(Invoke(parsed));
+            return;
+        }
+
+        help.MaxWidth = Width;
+        var lines = Invoke(parsed).TrimEnd().Split('\n').Select(line => line.TrimEnd());
+        var shown = examples.Select(example => "  " + example.ReplaceLineEndings("\n  ") + "\n");
+        terminal.Print(string.Join('\n', lines) + "\n\nExamples:\n" + string.Concat(shown) + Statuses);
+    }
+
+    public static void ShowErrors(ParseResult parsed, ICommand? command, Terminal terminal)
+    {
+        ((ParseErrorAction)parsed.Action!).ShowHelp = false;
+        var name = command is null ? "" : command.Definition.Name + " ";
+        var faults = Invoke(parsed).Split('\n', StringSplitOptions.RemoveEmptyEntries | StringSplitOptions.TrimEntries);
+        terminal.Tell($"mixedmodels: {string.Join('\n', faults)}\nSee 'mixedmodels {name}--help'.");
+    }
+
+    private static string Invoke(ParseResult parsed)
+    {
+        using var text = new StringWriter();
+        parsed.Invoke(new() { Output = text, Error = text, ProcessTerminationTimeout = null });
+        return text.ToString();
+    }
+}

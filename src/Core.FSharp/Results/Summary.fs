@@ -1,0 +1,121 @@
+/// What was fitted, to what, and how it went, in plain words.
+module internal MixedModels.Core.Summary
+
+open System
+open MixedModels
+
+let title (fitted: Fitted) : string =
+    (if fitted.Design.Random.Length > 0 then
+         "Linear mixed model"
+     else
+         "Linear model")
+    + (if fitted.Design.Spec.Method = Method.Ml then
+           " fitted by maximum likelihood"
+       else
+           " fitted by REML")
+    + (if fitted.Converged then "" else ": NOT CONVERGED")
+
+let iterations (fitted: Fitted) : int =
+    Array.tryLast fitted.History |> Option.fold (fun _ last -> last.Number) 0
+
+/// Which rows were left out and why, and what was assumed in reading them.
+let notes (design: Design) : string list =
+    [ if not design.Omitted.IsEmpty then
+          "Left out "
+          + Numerals.count (design.Frame.RowCount - design.Rows.Length)
+          + " of "
+          + Numerals.counted design.Frame.RowCount "row"
+          + ": "
+          + String.Join(", ", List.map UsedRows.describe design.Omitted)
+          + "."
+      yield! design.Frame.Notes ]
+
+let private data (design: Design) : string =
+    Numerals.counted design.Rows.Length "row"
+    + match Nesting.subjects design with
+      | Some(name, subjects) -> " from " + Numerals.counted subjects.Labels.Length "subject" + " (" + name + ")"
+      | None -> ", taken as independent"
+
+/// So that a column which was read in the wrong way shows.
+let private predictors (design: Design) : (string * string) list =
+    let factors, covariates =
+        design.Encoding.Predictors
+        |> Array.toList
+        |> List.map (fun predictor ->
+            match predictor.Coding with
+            | Coding.Levels(labels, reference) ->
+                true,
+                predictor.Name
+                + " ("
+                + Numerals.counted labels.Length "level"
+                + ", reference "
+                + labels[reference]
+                + ")"
+            | Coding.Numbers _ -> false, predictor.Name)
+        |> List.partition fst
+
+    [ for label, names in [ "Factors", factors; "Covariates", covariates ] do
+          if not names.IsEmpty then
+              label, String.Join(", ", List.map snd names) ]
+
+let private structures (fitted: Fitted) : (string * string) list =
+    [ for structure, reason in fitted.Rejected do
+          "Given up", Printer.structure structure + ": " + reason
+      if not fitted.Rejected.IsEmpty then
+          "Fell back to", Printer.structure fitted.Design.Residual.Structure ]
+
+let private convergence (fitted: Fitted) : string =
+    (if fitted.Converged then
+         "converged in "
+     else
+         "stopped without converging after ")
+    + Numerals.counted (iterations fitted) "iteration"
+    + " (algorithm "
+    + fitted.Algorithm
+    + (if Double.IsNaN fitted.Rate then
+           ""
+       else
+           ", rate of convergence " + Numerals.rounded 4 fitted.Rate)
+    + ")"
+
+let private criteria (fitted: Fitted) : string =
+    let figure (name: string) (value: float) : string = name + " " + Numerals.rounded 2 value
+
+    String.Join(
+        ", ",
+        figure "deviance" fitted.Point.Deviance,
+        figure "AIC" (Criteria.aic fitted),
+        figure "BIC" (Criteria.bic fitted)
+    )
+    + " ("
+    + Numerals.counted (Criteria.parameters fitted) "parameter"
+    + ")"
+
+/// A label that would repeat is written once.
+let private under (label: string) (lines: string list) : (string * string) list =
+    lines |> List.mapi (fun index line -> (if index = 0 then label else ""), line)
+
+let table (factors: GroupingFactor seq) (fitted: Fitted) : ReportTable =
+    let design = fitted.Design
+
+    Tabulate.facts
+        ""
+        [ "Formula", Formula.print design.Spec
+          yield! structures fitted
+          yield! under "Data" (data design :: notes design)
+          yield! under "Weights" (Option.toList design.Spec.Weights)
+          yield! predictors design
+          if Seq.length factors > 1 then
+              yield! under "Grouping" [ for factor in factors -> factor.ToString() ]
+          "Estimation", convergence fitted
+          "Criteria", criteria fitted ]
+
+let history (steps: Iteration[]) : Report =
+    steps
+    |> Tabulate.table
+        "Iterations"
+        [ Tabulate.count "Iteration" (fun (step: Iteration) -> step.Number)
+          Tabulate.text "Step" _.Step
+          Tabulate.rounded 8 "Deviance" _.Deviance ]
+        []
+    |> Tabulate.single
