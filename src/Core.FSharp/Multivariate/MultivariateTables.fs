@@ -1,0 +1,160 @@
+/// The tables of a multivariate analysis.
+module internal MixedModels.Core.MultivariateTables
+
+open MixedModels
+
+/// What the tables need of any test: its p-value, and why there is none.
+type private Verdict = float * (string | null)
+
+let private ofTest (test: MultivariateTest) : Verdict option = Some(test.PValue, test.Unavailable)
+
+let private ofCorrection (test: SphericityCorrection | null) : Verdict option =
+    Option.ofObj test |> Option.map (fun test -> test.PValue, test.Unavailable)
+
+let private ofSphericity (test: SphericityTest | null) : Verdict option =
+    Option.ofObj test |> Option.map (fun test -> test.PValue, test.Unavailable)
+
+let private ofFactorModel (pValue: FactorModelTest -> float) (test: FactorModelTest | null) : Verdict option =
+    Option.ofObj test |> Option.map (fun test -> pValue test, test.Unavailable)
+
+/// P-values, blank where the test does not apply to the term, and marked where the data cannot give it.
+let private verdicts (name: string) (verdict: 'Row -> Verdict option) (rows: 'Row[]) : ReportColumn =
+    let cell (row: 'Row) : float * string =
+        match verdict row with
+        | None -> nan, ""
+        | Some(pValue, Null) -> pValue, Numerals.pValue pValue
+        | Some(_, NonNull _) -> nan, "n/a"
+
+    let numbers, cells = rows |> Array.map cell |> Array.unzip
+    ReportColumn(name, ReportColumnKind.PValue, numbers, Lazy<string[]> cells)
+
+let private criteria: (string * (MultivariateEffect -> MultivariateTest)) list =
+    [ "Wilks", _.Wilks
+      "Pillai", _.Pillai
+      "Hotelling-Lawley", _.HotellingLawley
+      "Roy", _.Roy ]
+
+let private factorModels: (string * (MultivariateEffect -> FactorModelTest | null)) list =
+    [ "modified", _.Modified; "factor-analytic", _.FactorAnalytic ]
+
+/// A sentence for each reason why tests of a term are missing.
+let private whyMissing (effect: MultivariateEffect) : string list =
+    [ for name, test in criteria do
+          name, ofTest (test effect)
+
+      "F", ofTest effect.Univariate
+      "G-G", ofCorrection effect.GreenhouseGeisser
+      "H-F", ofCorrection effect.HuynhFeldt
+      "Mauchly", ofSphericity effect.Mauchly
+
+      for name, test in factorModels do
+          "Todd's " + name, ofFactorModel _.PValue (test effect) ]
+    |> List.choose (fun (name, verdict) ->
+        verdict
+        |> Option.bind (snd >> Option.ofObj)
+        |> Option.map (fun why -> why, name))
+    |> List.groupBy fst
+    |> List.map (fun (why, tests) ->
+        "n/a for "
+        + effect.Term
+        + " ("
+        + String.concat ", " (List.map snd tests)
+        + "): "
+        + why
+        + ".")
+
+let private sideBySide (bootstrapped: bool) (effects: MultivariateEffect[]) : ReportTable =
+    let column (name: string) (verdict: MultivariateEffect -> Verdict option) = verdicts name verdict
+
+    let columns =
+        [ Tabulate.text "Term" (fun (effect: MultivariateEffect) -> effect.Term)
+          column "Wilks" (_.Wilks >> ofTest)
+          column "Pillai" (_.Pillai >> ofTest)
+          column "H-L" (_.HotellingLawley >> ofTest)
+          column "Roy" (_.Roy >> ofTest)
+          column "F" (_.Univariate >> ofTest)
+          column "G-G" (_.GreenhouseGeisser >> ofCorrection)
+          column "H-F" (_.HuynhFeldt >> ofCorrection)
+          column
+              "Todd"
+              (_.Modified
+               >> ofFactorModel (if bootstrapped then _.BootstrapPValue else _.PValue)) ]
+
+    let notes =
+        [ "H-L is Hotelling-Lawley. F assumes sphericity, and G-G and H-F correct it, after Greenhouse and Geisser and "
+          + "Huynh and Feldt. Todd is the likelihood-ratio test under the modified mixed model, "
+          + if bootstrapped then
+                "by the bootstrap."
+            else
+                "from chi-square: with fewer than 50 subjects it rejects too often, so ask for the bootstrap."
+          yield! Seq.collect whyMissing effects ]
+
+    Tabulate.table "P-values of type III tests" columns notes effects
+
+let private multivariate (effects: MultivariateEffect[]) : ReportTable =
+    let rows =
+        [| for effect in effects do
+               for name, test in criteria -> (effect.Term, name), test effect |]
+
+    let figure (get: MultivariateTest -> 'T) : (string * string) * MultivariateTest -> 'T = snd >> get
+
+    Tabulate.table
+        "Multivariate tests"
+        [ Tabulate.text "Term" (fst >> fst)
+          Tabulate.text "Test" (fst >> snd)
+          Tabulate.rounded 4 "Statistic" (figure _.Statistic)
+          Tabulate.rounded 2 "F" (figure _.FValue)
+          Tabulate.df "Num df" (figure _.NumDf)
+          Tabulate.df "Den df" (figure _.DenDf)
+          verdicts "p" (figure ofTest) ]
+        [ "Where the four differ, Roy's F is an upper bound and its p-value a lower one." ]
+        rows
+
+let private univariate (effects: MultivariateEffect[]) : ReportTable =
+    let optional (get: 'Test -> float) (test: 'Test | null) : float =
+        Option.ofObj test |> Option.map get |> Option.defaultValue nan
+
+    Tabulate.table
+        "Univariate tests and sphericity"
+        [ Tabulate.text "Term" (fun (effect: MultivariateEffect) -> effect.Term)
+          Tabulate.rounded 2 "F" _.Univariate.FValue
+          Tabulate.df "Num df" _.Univariate.NumDf
+          Tabulate.df "Den df" _.Univariate.DenDf
+          Tabulate.rounded 4 "G-G epsilon" (fun effect -> effect.GreenhouseGeisser |> optional _.Epsilon)
+          Tabulate.rounded 4 "H-F epsilon" (fun effect -> effect.HuynhFeldt |> optional _.Epsilon)
+          Tabulate.rounded 4 "Mauchly W" (fun effect -> effect.Mauchly |> optional _.Statistic)
+          verdicts "Mauchly p" (fun effect -> ofSphericity effect.Mauchly) ]
+        []
+        effects
+
+let private factorModel
+    (title: string)
+    (bootstrapped: bool)
+    (test: MultivariateEffect -> FactorModelTest | null)
+    (effects: MultivariateEffect[])
+    : ReportTable =
+    let figure (get: FactorModelTest -> 'T) : string * FactorModelTest -> 'T = snd >> get
+
+    let columns =
+        [ Tabulate.text "Term" fst
+          Tabulate.count "Factors" (figure _.Factors)
+          Tabulate.df "df" (figure _.Df)
+          Tabulate.rounded 2 "Wald" (figure _.Wald)
+          verdicts "Wald p" (figure (ofFactorModel _.WaldPValue))
+          Tabulate.rounded 2 "LR" (figure _.LikelihoodRatio)
+          verdicts "LR p" (figure (ofFactorModel _.PValue))
+          if bootstrapped then
+              verdicts "Bartlett p" (figure (ofFactorModel _.BartlettPValue))
+              verdicts "Bootstrap p" (figure (ofFactorModel _.BootstrapPValue))
+              Tabulate.rounded 4 "MC error" (figure _.BootstrapError) ]
+
+    effects
+    |> Array.choose (fun effect -> Option.ofObj (test effect) |> Option.map (fun found -> effect.Term, found))
+    |> Tabulate.table title columns []
+
+let all (bootstrapped: bool) (effects: MultivariateEffect[]) : ReportTable list =
+    [ sideBySide bootstrapped effects
+      multivariate effects
+      univariate effects
+      factorModel "Todd's tests under the modified mixed model" bootstrapped _.Modified effects
+      factorModel "Todd's tests under the factor-analytic model" false _.FactorAnalytic effects ]
