@@ -8,9 +8,10 @@ open MixedModels.Core
 let private usage: string =
     "Usage: dotnet run --project studies/Todd1995 -- [thesis | sizes | missing] [REPLICATES]"
 
-let private show (progress: ReplicateProgress) : unit =
-    if not Console.IsErrorRedirected then
-        Console.Error.Write($"\r{progress.Label}: {progress.Completed} of {progress.Total}".PadRight 60)
+let private watcher: IProgress<ReplicateProgress> =
+    { new IProgress<ReplicateProgress> with
+        member _.Report(progress) =
+            Console.Error.Write($"\r{progress.Label}: {progress.Completed} of {progress.Total}".PadRight 60) }
 
 /// The report, and whether it shows what it should.
 let private study (name: string) (replicates: int option) : Report * bool =
@@ -18,7 +19,7 @@ let private study (name: string) (replicates: int option) : Report * bool =
         { Plan.Default with
             Seed = 1995L
             Count = defaultArg replicates usual
-            Progress = show }
+            Progress = if Console.IsErrorRedirected then None else Some watcher }
 
     match name with
     | "thesis" -> Rerun.run (plan 1000)

@@ -13,6 +13,8 @@ type internal MultivariateSpec =
         Factors: int
     }
 
+    static member UsualFactors: int = 1
+
 /// Complete data, with a row for each subject.
 [<ReferenceEquality>]
 type internal WideData =
@@ -70,23 +72,8 @@ module internal WideData =
             @ [ for a in between do
                     for b in within -> a @ b ]
         )
-        |> Spec.withResidual
-            { term with
-                Structure = structure
-                Sites = [ String.concat "_" term.Sites ] }
+        |> Spec.withResidual { term with Structure = structure }
         |> Printer.spec
-
-    let private refuseIncomplete (factors: int) (spec: Spec) (term: ResidualSpec) (frame: Frame) (fault: string) : 'T =
-        let preparation =
-            if term.Sites.Length > 1 then
-                let joined = String.concat "_" term.Sites
-                $"add a column '{joined}' that joins {Spelling.list term.Sites}, and "
-            else
-                ""
-
-        Refuse.input
-            $"{fault} These tests need complete data, and no subject is dropped for you. To use every value, \
-              {preparation}fit this formula: {mixedFormula factors spec term frame}"
 
     let private withinFactor (frame: Frame) (rows: int[]) (name: string) : Factor =
         let factor = Selection.factor rows (Column.factor (Frame.column name frame))
@@ -147,7 +134,9 @@ module internal WideData =
         requireOneRole spec term
 
         let refuse (fault: string) : unit =
-            refuseIncomplete request.Factors spec term frame fault
+            Refuse.input
+                $"{fault} These tests need complete data, and no subject is dropped for you. To use every value, fit \
+                  this formula: {mixedFormula request.Factors spec term frame}"
 
         let rows, omitted = UsedRows.find spec frame
 

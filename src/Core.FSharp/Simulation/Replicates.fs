@@ -17,7 +17,7 @@ type internal Plan =
         Threads: int
         Cancellation: CancellationToken
         /// It is called from any thread, one call at a time.
-        Progress: ReplicateProgress -> unit
+        Progress: IProgress<ReplicateProgress> option
         /// Ranges that were run before, and are merged in rather than run again.
         Finished: ReplicateSet list
     }
@@ -28,7 +28,7 @@ type internal Plan =
           Count = 1000
           Threads = Environment.ProcessorCount
           Cancellation = CancellationToken.None
-          Progress = ignore
+          Progress = None
           Finished = [] }
 
 /// Runs replicates, and summarises them.
@@ -42,9 +42,6 @@ module internal Replicates =
 
         if plan.First < 1 || plan.First > 100 * Most then
             Refuse.model $"The first replicate's number must be from 1 to {100 * Most}, but it is {plan.First}."
-
-        if plan.Threads < 1 then
-            Refuse.model $"The number of threads must be at least 1, but it is {plan.Threads}."
 
     /// A refusal in one replicate, such as a fit that does not converge, is that replicate's failure.
     let private attempt (replicate: RandomStream -> float[]) (seed: int64) (number: int) : Outcome =
@@ -62,7 +59,7 @@ module internal Replicates =
 
         a.Values.Length = b.Values.Length && Array.forall2 near a.Values b.Values
 
-    /// The finished ranges of this run. One replicate of each is run again, which shows any change in the study.
+    /// The finished ranges of this run. A few replicates of each are run again, which shows a change in the study.
     let private finished (plan: Plan) (label: string) (outcome: int -> Outcome) : ReplicateSet list =
         let parts = plan.Finished |> List.filter (fun part -> part.Label = label)
 
@@ -73,17 +70,20 @@ module internal Replicates =
             if part.Seed <> plan.Seed then
                 Refuse.input $"{name} have the seed {part.Seed}, and this run {plan.Seed}. Give every run one seed."
 
-            if part.First < plan.First || last >= plan.First + plan.Count then
+            if part.First < plan.First || part.First - plan.First > plan.Count - part.Count then
                 Refuse.input
                     $"{name} lie outside this run, which is from {plan.First} to {plan.First + plan.Count - 1}. \
                       Ask for enough replicates to cover them."
 
-            let probe = max 0 (Array.FindIndex(part.Outcomes, fun kept -> isNull kept.Failure))
+            let succeeded =
+                Seq.init part.Count id
+                |> Seq.filter (fun place -> isNull part.Outcomes[place].Failure)
 
-            if not (agree part.Outcomes[probe] (outcome (part.First + probe))) then
-                Refuse.input
-                    $"{name} are of another study: replicate {part.First + probe} gives other results here. \
-                      Give every run the same data, model and options."
+            for place in Seq.append (Seq.truncate 3 succeeded) [ part.Count - 1 ] do
+                if not (agree part.Outcomes[place] (outcome (part.First + place))) then
+                    Refuse.input
+                        $"{name} are of another study: replicate {part.First + place} gives other results here. \
+                          Give every run the same data, model and options."
 
         parts
 
@@ -110,7 +110,8 @@ module internal Replicates =
                 completed.Value <- completed.Value + 1
 
                 if completed.Value % interval = 0 || completed.Value = plan.Count then
-                    plan.Progress(ReplicateProgress(label, completed.Value, plan.Count)))
+                    plan.Progress
+                    |> Option.iter _.Report(ReplicateProgress(label, completed.Value, plan.Count)))
 
         try
             let options =
