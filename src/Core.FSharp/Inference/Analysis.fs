@@ -13,8 +13,8 @@ type internal Analysis =
         Middle: Lazy<Matrix option>
         /// The df of l′β.
         Df: float[] -> float
-        /// The denominator df and the scale of F, for independent rows that are uncorrelated.
-        JointDf: float[][] -> float * float
+        /// The covariance of the working θ.
+        ThetaCovariance: Lazy<Matrix>
         Dependencies: Lazy<(int * float[])[]>
         /// Those that come from the settings.
         Warnings: Lazy<Warning list>
@@ -66,22 +66,11 @@ module internal Analysis =
             | _, Some clusters -> fun l -> Sandwich.df clusters.Value (whiten fitted l)
             | _, None -> fun l -> Satterthwaite.df point w.Value (whiten fitted l)
 
-        let jointDf (rows: float[][]) : float * float =
-            if rows.Length > 1 && settings.IsKenwardRoger then
-                let basis =
-                    rows |> Array.map (whiten fitted) |> Basis.independent |> Array.choose id
-
-                KenwardRoger.test point w.Value (Basis.ofRows point.Root.Value.Columns basis)
-            elif settings.Df = DfMethod.Satterthwaite then
-                Satterthwaite.pool (Array.map df rows), 1.0
-            else
-                rows |> Array.map df |> Array.reduce min, 1.0
-
         { Fitted = fitted
           Settings = settings
           Middle = middle
           Df = df
-          JointDf = jointDf
+          ThetaCovariance = w
           Dependencies = lazy (Estimability.dependencies fitted)
           Warnings =
             lazy

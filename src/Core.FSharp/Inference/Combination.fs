@@ -1,5 +1,8 @@
 namespace MixedModels.Core
 
+open MixedModels
+open MixedModels.Kernels
+
 /// The quantity Weights′β + Shift.
 [<ReferenceEquality>]
 type internal Combination =
@@ -42,7 +45,25 @@ module internal Combination =
         Algebra.dot combination.Weights analysis.Fitted.Point.Beta.Value
         + combination.Shift
 
-    let covariance (analysis: Analysis) (parts: Combination[]) : MixedModels.Kernels.Matrix =
+    let variance (analysis: Analysis) (combination: Combination) : float =
+        Analysis.variance analysis combination.Weights
+        + Algebra.dot combination.Spread combination.Spread
+
+    /// The spread counts as known, as in mmrm, so it enters Satterthwaite's ratio above the line only.
+    let df (analysis: Analysis) (combination: Combination) : float =
+        let settings, df = analysis.Settings, analysis.Df combination.Weights
+
+        if
+            combination.Spread.Length > 0
+            && settings.Df = DfMethod.Satterthwaite
+            && not settings.IsSandwich
+        then
+            df
+            * pown (variance analysis combination / Analysis.variance analysis combination.Weights) 2
+        else
+            df
+
+    let covariance (analysis: Analysis) (parts: Combination[]) : Matrix =
         let covariance =
             Analysis.covariance analysis (Basis.ofRows parts[0].Weights.Length (Array.map _.Weights parts))
 

@@ -45,10 +45,21 @@ type LinearEstimate internal (test: TTest, logBase: float option) =
 namespace MixedModels.Core
 
 open System
+open System.Collections.Generic
+open System.Collections.ObjectModel
 open MixedModels
 
 /// The columns that tables of estimates share.
 module internal EstimateColumns =
+    /// Columns and their values, in order.
+    let dictionary (at: (string * string) list) : IReadOnlyDictionary<string, string> =
+        ReadOnlyDictionary(OrderedDictionary<string, string>(at |> List.map KeyValuePair))
+
+    /// A column of text for each key, which all rows share.
+    let at (values: 'Row -> IReadOnlyDictionary<string, string>) (rows: 'Row[]) : ('Row[] -> ReportColumn) list =
+        [ for row in Array.truncate 1 rows do
+              for name in (values row).Keys -> Tabulate.text name (fun row -> (values row)[name]) ]
+
     let estimate<'Row when 'Row :> LinearEstimate> (name: string) : ('Row[] -> ReportColumn) list =
         [ Tabulate.number name (fun (row: 'Row) -> row.Estimate)
           Tabulate.number "Std. error" (fun (row: 'Row) -> row.StdError)

@@ -70,23 +70,19 @@ module internal TTest =
         (alternative: Alternative)
         (combination: Combination)
         : TTest =
-        let settings = analysis.Settings
-        let ofBeta = Analysis.variance analysis combination.Weights
-        let variance = ofBeta + Algebra.dot combination.Spread combination.Spread
-
-        // The spread counts as known, as in mmrm, so it enters Satterthwaite's ratio above the line only.
-        let growth =
-            if settings.Df = DfMethod.Satterthwaite && not settings.IsSandwich then
-                pown (variance / ofBeta) 2
-            else
-                1.0
+        let variance = Combination.variance analysis combination
 
         lazy
             (if variance > 0.0 then
-                 growth * analysis.Df combination.Weights
+                 Combination.df analysis combination
              else
                  nan)
-        |> ofNumbers settings.Level nullValue alternative (Combination.value analysis combination) (sqrt variance)
+        |> ofNumbers
+            analysis.Settings.Level
+            nullValue
+            alternative
+            (Combination.value analysis combination)
+            (sqrt variance)
 
     let create (analysis: Analysis) (nullValue: float) (alternative: Alternative) (combination: Combination) : TTest =
         if Analysis.isEstimable analysis combination.Weights then

@@ -1,0 +1,109 @@
+namespace MixedModels
+
+open System.Collections.Generic
+open MixedModels.Core
+
+/// <summary>An F test of several combinations of the coefficients at once. A number that does not exist is NaN.</summary>
+[<Sealed>]
+type FTest internal (term: string, at: IReadOnlyDictionary<string, string>, test: WaldTest, layOut: FTest[] -> Report) =
+    inherit Reportable()
+
+    /// <summary>What is tested: a term of the model, the columns of some means, or the rows of a hypothesis.</summary>
+    member _.Term: string = term
+
+    /// <summary>For a test among means, the values of the columns after the bar. Otherwise empty.</summary>
+    member _.At: IReadOnlyDictionary<string, string> = at
+
+    /// <summary>The numerator degrees of freedom: the number of independent rows.</summary>
+    member _.NumDf: int = test.NumDf
+
+    /// <summary>The denominator degrees of freedom.</summary>
+    member _.DenDf: float = test.DenDf
+
+    /// <summary>The statistic, with Kenward and Roger's scaling where their method is used.</summary>
+    member _.FValue: float = test.FValue
+
+    /// <summary>The p-value.</summary>
+    member _.PValue: float = test.PValue
+
+    /// <summary>Whether the data determine every row of the hypothesis. If not, there is no test.</summary>
+    member _.IsEstimable: bool = test.IsEstimable
+
+    /// <summary>The test as a table of one row.</summary>
+    override this.ToReport() : Report = layOut [| this |]
+
+namespace MixedModels.Core
+
+open System
+open MixedModels
+
+module internal FTests =
+    let private layOut (analysis: Analysis) (title: string) (notes: string list) (rows: FTest[]) : Report =
+        let columns =
+            EstimateColumns.at (fun (row: FTest) -> row.At) rows
+            @ [ Tabulate.text "Term" (fun (row: FTest) -> row.Term)
+                Tabulate.count "Num. df" (fun (row: FTest) -> row.NumDf)
+                Tabulate.df "Den. df" (fun (row: FTest) -> row.DenDf)
+                Tabulate.rounded 2 "F" (fun (row: FTest) -> row.FValue)
+                Tabulate.pValue "p" (fun (row: FTest) -> row.PValue) ]
+
+        let reason (row: FTest) : string option =
+            if not row.IsEstimable then
+                Some "A hypothesis without a test is not estimable: it rests on an empty cell or an aliased column."
+            elif row.NumDf = 0 then
+                Some "A term with no df has nothing to test: the other terms account for all of it."
+            elif Double.IsNaN row.PValue then
+                Some
+                    "Where there is no p-value, there are too few subjects for this method to test so many rows at once."
+            else
+                None
+
+        let notes =
+            Choices.describe analysis.Settings :: notes
+            @ List.distinct (List.choose reason (List.ofArray rows))
+
+        Tabulate.report "" (Analysis.cautions analysis) [ Tabulate.table title columns notes rows ]
+
+    /// A test for each name, place and rows.
+    let table
+        (analysis: Analysis)
+        (title: string)
+        (notes: string list)
+        (hypotheses: (string * (string * string) list * Combination[])[])
+        : ResultList<FTest> =
+        let layOut = layOut analysis title notes
+
+        let tests =
+            hypotheses
+            |> Array.map (fun (name, at, rows) ->
+                FTest(name, EstimateColumns.dictionary at, Wald.test analysis rows, layOut))
+
+        ResultList(tests, layOut)
+
+    let anova (kind: AnovaType) (analysis: Analysis) : ResultList<FTest> =
+        let notes =
+            [ if kind = AnovaType.III && Array.contains true analysis.Fitted.Aliased then
+                  "Some columns are aliased, as with an empty cell, so the hypotheses depend on which cells have data." ]
+
+        Hypotheses.ofTerms kind analysis
+        |> Array.map (fun (term, rows) -> term, [], rows)
+        |> table analysis ("Type " + kind.ToString() + " tests") notes
+
+    let joint (equations: Equation[]) (analysis: Analysis) : FTest =
+        if equations.Length = 0 then
+            Refuse.model "A joint test needs at least one row."
+
+        let nullOf (equation: Equation) : float = defaultArg equation.Null 0.0
+
+        let name =
+            equations
+            |> Array.map (fun row -> row.Name + " = " + Label.ofNumber (nullOf row))
+            |> String.concat "; "
+
+        let rows =
+            equations
+            |> Array.map (fun row ->
+                { row.Combination with
+                    Shift = -(nullOf row) })
+
+        (table analysis "Joint test" [] [| name, [], rows |]).Item 0

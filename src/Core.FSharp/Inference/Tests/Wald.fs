@@ -1,0 +1,103 @@
+namespace MixedModels.Core
+
+open MixedModels
+open MixedModels.Kernels
+
+/// A joint test. Where there is none, the numbers that do not exist are NaN.
+type internal WaldTest =
+    { NumDf: int
+      DenDf: float
+      FValue: float
+      IsEstimable: bool }
+
+    member this.PValue: float =
+        Distributions.fUpper (float this.NumDf) this.DenDf this.FValue
+
+module internal Wald =
+    /// z′C⁻¹z for the estimates z and their covariance C. Both are first turned to the orthonormal basis of the
+    /// whitened rows, as C is all but singular where a covariate is far from zero.
+    let private quadraticForm (analysis: Analysis) (rows: Combination[]) (whitened: Matrix) (basis: Matrix) : float =
+        let turn = Algebra.timesTransposed whitened basis
+
+        let turned (values: float[][]) : Matrix =
+            let matrix = Basis.ofRows values[0].Length values
+            Dense.SolveLower(turn, matrix)
+            matrix
+
+        let covariance =
+            match analysis.Middle.Value with
+            | Some middle -> Algebra.sandwich basis middle
+            | None -> Algebra.identity rows.Length
+
+        if rows[0].Spread.Length > 0 then
+            Algebra.accumulate 1.0 (Algebra.rowGram (turned (Array.map _.Spread rows))) covariance
+
+        match Algebra.cholesky 1e-10 covariance with
+        | Some root ->
+            let z = turned (rows |> Array.map (fun row -> [| Combination.value analysis row |]))
+            Algebra.inner z (Algebra.solve root z)
+        | None -> nan
+
+    let private ofIndependent
+        (analysis: Analysis)
+        (rows: Combination[])
+        (whitened: float[][])
+        (basis: float[][])
+        : WaldTest =
+        let rank = basis[0].Length
+
+        let form =
+            quadraticForm analysis rows (Basis.ofRows rank whitened) (Basis.ofRows rank basis)
+
+        let denDf, scale =
+            if System.Double.IsNaN form then
+                nan, nan
+            elif rows.Length = 1 then
+                Combination.df analysis rows[0], 1.0
+            elif analysis.Settings.IsKenwardRoger then
+                KenwardRoger.test analysis.Fitted.Point analysis.ThetaCovariance.Value (Basis.ofRows rank basis)
+            elif analysis.Settings.Df = DfMethod.Satterthwaite then
+                let _, vectors = Algebra.eigen (Combination.covariance analysis rows)
+
+                let uncorrelated =
+                    Array.init rows.Length (fun k -> Combination.sum (Algebra.column vectors k) rows)
+
+                Satterthwaite.pool (uncorrelated |> Array.map (Combination.df analysis)), 1.0
+            else
+                rows |> Array.map (Combination.df analysis) |> Array.reduce min, 1.0
+
+        { NumDf = rows.Length
+          DenDf = denDf
+          FValue = scale * form / float rows.Length
+          IsEstimable = true }
+
+    /// The test that all the combinations are zero. Rows that follow from earlier ones count for nothing.
+    let test (analysis: Analysis) (rows: Combination[]) : WaldTest =
+        let whitened =
+            rows |> Array.map (fun row -> Analysis.whiten analysis.Fitted row.Weights)
+
+        let directions = Basis.independent whitened
+
+        let kept =
+            [| 0 .. rows.Length - 1 |] |> Array.filter (fun i -> directions[i].IsSome)
+
+        let isEstimable =
+            rows |> Array.forall (fun row -> Analysis.isEstimable analysis row.Weights)
+
+        if isEstimable && kept.Length < rows.Length then
+            let shifted = Array.map2 (fun c row -> Array.append c [| row.Shift |]) whitened rows
+
+            if (Array.choose id (Basis.independent shifted)).Length > kept.Length then
+                Refuse.model (
+                    "The hypothesis contradicts itself: one row follows from the others, but its null value does not. "
+                    + "Remove that row."
+                )
+
+        if isEstimable && kept.Length > 0 then
+            let pick (all: 'T[]) : 'T[] = kept |> Array.map (fun i -> all[i])
+            ofIndependent analysis (pick rows) (pick whitened) (Array.choose id directions)
+        else
+            { NumDf = kept.Length
+              DenDf = nan
+              FValue = nan
+              IsEstimable = isEstimable }
