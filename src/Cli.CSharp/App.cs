@@ -9,6 +9,7 @@ internal static class App
     private static readonly ICommand[] Commands =
     [
         new FitCommand(),
+        new CompareCommand(),
         new MultivariateCommand(),
     ];
 

@@ -6,6 +6,9 @@ internal sealed class FitCommand : ICommand
 {
     private static readonly IFitExtra[] Extras =
     [
+        new InferenceExtra(),
+        new FTestsExtra(),
+        new MeansExtra(),
     ];
 
     private readonly Option<string> formula = new("--formula")

@@ -14,15 +14,16 @@ internal static class ModelOptions
         HelpName = "COLUMN",
     };
 
-    private static readonly Option<string[]> Factor = Repeated("--factor", "COLUMN", "Take a column as a factor.");
+    private static readonly Option<string[]> Factor = Texts.Repeated(
+        "--factor", "COLUMN", "Take a column as a factor.");
 
-    private static readonly Option<string[]> Reference = Repeated(
+    private static readonly Option<string[]> Reference = Texts.Repeated(
         "--reference", "COLUMN=LEVEL", "A factor's reference level, in place of its first.");
 
-    private static readonly Option<string[]> Order = Repeated(
+    private static readonly Option<string[]> Order = Texts.Repeated(
         "--order", "COLUMN=A,B,C", "The order of a factor's levels, or of the visits.");
 
-    private static readonly Option<string[]> Fallback = Repeated(
+    private static readonly Option<string[]> Fallback = Texts.Repeated(
         "--fallback", "STRUCTURE", "A residual structure to try if the one before cannot be fitted.");
 
     private static readonly Option<Algorithm> Steps = Choice.Of(
@@ -65,9 +66,9 @@ internal static class ModelOptions
     {
         model = session.Get(Weights) is { } weights ? model.WithWeights(weights) : model;
         model = session.Get(Factor)!.Aggregate(model, (sofar, column) => sofar.WithFactor(column));
-        model = Assignments(Reference, session)
+        model = Texts.Assignments(Reference, session)
             .Aggregate(model, (sofar, each) => sofar.WithReference(each.Key, each.Value));
-        return Assignments(Order, session).Aggregate(
+        return Texts.Assignments(Order, session).Aggregate(
             model, (sofar, each) => sofar.WithOrder(each.Key, each.Value.Split(',', StringSplitOptions.TrimEntries)));
     }
 
@@ -80,28 +81,5 @@ internal static class ModelOptions
             .WithMethod(session.Get(Likelihood))
             .WithAlgorithm(session.Get(Steps))
             .WithAcceleration(session.Get(Accelerate));
-    }
-
-    private static Option<string[]> Repeated(string name, string value, string description) =>
-        new(name) { Description = description + " It may repeat.", HelpName = value, Arity = ArgumentArity.OneOrMore };
-
-    /// <summary>The option's values by column. A level may itself hold an equals sign.</summary>
-    private static Dictionary<string, string> Assignments(Option<string[]> option, Session session)
-    {
-        var values = new Dictionary<string, string>();
-        foreach (var text in session.Get(option)!)
-        {
-            if (text.Split('=', 2, StringSplitOptions.TrimEntries) is not [[_, ..] column, [_, ..] value])
-            {
-                throw new UsageException($"{option.Name} cannot take '{text}'. Write it as {option.HelpName}.");
-            }
-
-            if (!values.TryAdd(column, value))
-            {
-                throw new UsageException($"{option.Name} is given twice for '{column}'. Keep one.");
-            }
-        }
-
-        return values;
     }
 }

@@ -83,6 +83,21 @@ module internal Analysis =
                      [ indefinite ]
                  | None -> []) }
 
+    let withDf (method: DfMethod) (analysis: Analysis) : Analysis =
+        create { analysis.Settings with Df = method } analysis.Fitted
+
+    let withVcov (vcov: Vcov) (analysis: Analysis) : Analysis =
+        create { analysis.Settings with Vcov = vcov } analysis.Fitted
+
+    let withInformation (information: Information) (analysis: Analysis) : Analysis =
+        create
+            { analysis.Settings with
+                Information = information }
+            analysis.Fitted
+
+    let withLevel (level: float) (analysis: Analysis) : Analysis =
+        create { analysis.Settings with Level = level } analysis.Fitted
+
     let isEstimable (analysis: Analysis) (l: float[]) : bool =
         Estimability.holds analysis.Dependencies.Value l
 

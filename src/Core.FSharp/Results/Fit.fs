@@ -71,6 +71,18 @@ type Fit internal (analysis: Analysis) =
     /// <summary>Schwarz's information criterion, whose n is <see cref="P:MixedModels.Fit.Subjects"/>.</summary>
     member _.Bic: float = Criteria.bic fitted
 
+    /// <summary>How the degrees of freedom of its tests and limits are found.</summary>
+    member _.DfMethod: DfMethod = analysis.Settings.Df
+
+    /// <summary>How the covariance of its coefficients is estimated.</summary>
+    member _.Vcov: Vcov = analysis.Settings.Vcov
+
+    /// <summary>The information matrix that gives the covariance of its covariance parameters.</summary>
+    member _.Information: Information = analysis.Settings.Information
+
+    /// <summary>The confidence level of its limits.</summary>
+    member _.ConfidenceLevel: float = analysis.Settings.Level
+
     /// <summary>The coefficients of the fixed terms, with their tests and limits.</summary>
     member _.Coefficients: ResultList<Coefficient> = coefficients.Value
 

@@ -125,17 +125,18 @@ module internal Contrasts =
             Array.map test family.Members
             |> Multiplicity.adjust analysis settings family.MeansIn (family.Members |> Array.map _.Combination)
             |> Array.map2
-                (fun (equation: Equation) test -> Contrast(equation.Name, at, equation.Combination.Weights, test, logBase, layOut))
+                (fun (equation: Equation) test ->
+                    Contrast(equation.Name, at, equation.Combination.Weights, test, logBase, layOut))
                 family.Members
 
         ResultList(Array.collect rows families, layOut)
 
-    /// Contrasts of the coefficients, as one family.
-    let ofEquations (settings: TestSettings) (equations: Equation[]) (analysis: Analysis) : ResultList<Contrast> =
+    let private ofEquations
+        (settings: TestSettings)
+        (equations: Equation[])
+        (analysis: Analysis)
+        : ResultList<Contrast> =
         Multiplicity.check Family.Custom settings
-
-        if equations.Length = 0 then
-            Refuse.model "No contrast is given. Give at least one."
 
         table
             analysis
@@ -144,3 +145,11 @@ module internal Contrasts =
             [| { At = []
                  Members = equations
                  MeansIn = Array.length } |]
+
+    /// Contrasts of the coefficients, as one family.
+    let ofTexts (settings: TestSettings) (texts: string seq) (analysis: Analysis) : ResultList<Contrast> =
+        ofEquations settings (Equations.parseAll analysis.Fitted.Design.Fixed.Names texts) analysis
+
+    let ofWeights (settings: TestSettings) (weights: float seq) (analysis: Analysis) : Contrast =
+        let equation = Equations.ofWeights analysis.Fitted.Design.Fixed.Names None weights
+        (ofEquations settings [| equation |] analysis).Item 0

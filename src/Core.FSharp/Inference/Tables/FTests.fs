@@ -89,10 +89,7 @@ module internal FTests =
         |> Array.map (fun (term, rows) -> term, [], rows)
         |> table analysis ("Type " + kind.ToString() + " tests") notes
 
-    let joint (equations: Equation[]) (analysis: Analysis) : FTest =
-        if equations.Length = 0 then
-            Refuse.model "A joint test needs at least one row."
-
+    let private joint (equations: Equation[]) (analysis: Analysis) : FTest =
         let nullOf (equation: Equation) : float = defaultArg equation.Null 0.0
 
         let name =
@@ -107,3 +104,16 @@ module internal FTests =
                     Shift = -(nullOf row) })
 
         (table analysis "Joint test" [] [| name, [], rows |]).Item 0
+
+    let ofTexts (texts: string seq) (analysis: Analysis) : FTest =
+        joint (Equations.parseAll analysis.Fitted.Design.Fixed.Names texts) analysis
+
+    /// The test of Lβ = c.
+    let ofWeights (rows: float seq seq) (nullValues: float seq) (analysis: Analysis) : FTest =
+        let rows, nullValues = Array.ofSeq rows, Array.ofSeq nullValues
+
+        if rows.Length = 0 || rows.Length <> nullValues.Length then
+            Refuse.model
+                $"A joint test needs at least one row, and a null value for each, not {nullValues.Length} for {rows.Length}."
+
+        joint (Array.map2 (Some >> Equations.ofWeights analysis.Fitted.Design.Fixed.Names) nullValues rows) analysis

@@ -16,18 +16,13 @@ let private labels (means: LeastSquaresMeans) : string[] =
 let private within
     (settings: TestSettings)
     (meansIn: int[] -> int)
-    (members: Combination[] -> (string * Combination)[])
+    (members: Combination[] -> Equation[])
     (means: LeastSquaresMeans)
     : ResultList<Contrast> =
-    let equation (name: string, combination: Combination) : Equation =
-        { Name = name
-          Combination = combination
-          Null = None }
-
     MeanGrid.groups means.Grid
     |> Array.map (fun (at, group) ->
         { At = at
-          Members = Array.map equation (members group)
+          Members = members group
           MeansIn = meansIn })
     |> Contrasts.table means.Analysis settings means.LogBase
 
@@ -39,9 +34,12 @@ let private differences
     let labels = labels means
     let sign = if means.LogBase.IsSome then " / " else " - "
 
-    let members (group: Combination[]) : (string * Combination)[] =
+    let members (group: Combination[]) : Equation[] =
         pairs
-        |> Array.map (fun (i, j) -> labels[i] + sign + labels[j], Combination.difference group[i] group[j])
+        |> Array.map (fun (i, j) ->
+            { Name = labels[i] + sign + labels[j]
+              Combination = Combination.difference group[i] group[j]
+              Null = None })
 
     let meansIn (chosen: int[]) : int =
         (chosen
@@ -79,27 +77,18 @@ let versus (settings: TestSettings) (control: string) (means: LeastSquaresMeans)
                    i, baseline |]
         means
 
-/// Named weights on the means of each group.
-let custom
-    (settings: TestSettings)
-    (contrasts: (string * float[])[])
-    (means: LeastSquaresMeans)
-    : ResultList<Contrast> =
+/// Contrasts that are written with the labels of a group's means.
+let custom (settings: TestSettings) (texts: string seq) (means: LeastSquaresMeans) : ResultList<Contrast> =
     Multiplicity.check Family.Custom settings
+    let equations = Equations.parseAll (MeanGrid.labels means.Grid) texts
 
-    if contrasts.Length = 0 then
-        Refuse.model "No contrast is given. Give at least one."
+    let members (group: Combination[]) : Equation[] =
+        equations
+        |> Array.map (fun equation ->
+            { equation with
+                Combination = Combination.sum equation.Combination.Weights group })
 
-    for name, weights in contrasts do
-        Equations.checkWeights name (MeanGrid.labels means.Grid) weights
-
-    within
-        settings
-        Array.length
-        (fun group ->
-            contrasts
-            |> Array.map (fun (name, weights) -> name, Combination.sum weights group))
-        means
+    within settings Array.length members means
 
 /// The F test that a group's means are all equal, as SAS's SLICE gives.
 let slices (means: LeastSquaresMeans) : ResultList<FTest> =

@@ -4,7 +4,7 @@ open System
 open System.Globalization
 open MixedModels
 
-/// A combination of the coefficients that a user asked about.
+/// A combination that a user asked about.
 [<ReferenceEquality>]
 type internal Equation =
     {
@@ -14,8 +14,8 @@ type internal Equation =
         Null: float option
     }
 
-/// Reads equations such as `sexMale + 14 * sexMale:age = 1`. A coefficient's name may hold any character, so the
-/// longest name that fits is taken; backticks settle any doubt.
+/// Reads equations such as `sexMale + 14 * sexMale:age = 1`. The name of a coefficient or of a mean may hold any
+/// character, so the longest name that fits is taken; backticks settle any doubt.
 module internal Equations =
     /// The longest number at the start of the text, and the rest.
     let private number (text: string) : (float * string) option =
@@ -45,7 +45,7 @@ module internal Equations =
         | After '+' rest -> 1.0, rest
         | _ -> 1.0, text
 
-    let private coefficient (names: string[]) (text: string) : (int * string) option =
+    let private leadingName (names: string[]) (text: string) : (int * string) option =
         [ for column in 0 .. names.Length - 1 do
               for spelling in [ names[column]; "`" + names[column] + "`" ] do
                   if text.StartsWith(spelling, StringComparison.Ordinal) then
@@ -60,12 +60,12 @@ module internal Equations =
         if not (Array.forall Double.IsFinite weights) || Array.forall ((=) 0.0) weights then
             Refuse.model $"The weights of the contrast '{name}' must be finite numbers, and not all zero."
 
-    let parse (names: string[]) (typed: string) : Equation =
+    let private parse (names: string[]) (typed: string) : Equation =
         let weights = Array.zeroCreate<float> names.Length
         let mutable rest = typed.Trim()
 
         if rest = "" || rest.StartsWith '=' then
-            Refuse.model "A contrast needs coefficients, as in \"sexMale + 14 * sexMale:age\"."
+            Refuse.model $"The contrast '{typed}' is empty. Write it as a sum of multiples of {Spelling.list names}."
 
         while rest <> "" && not (rest.StartsWith '=') do
             let direction, unsigned = sign rest
@@ -75,7 +75,7 @@ module internal Equations =
                 | Fraction(factor, After '*' named) -> factor, named
                 | _ -> 1.0, unsigned
 
-            match coefficient names named with
+            match leadingName names named with
             | Some(column, after) ->
                 weights[column] <- weights[column] + direction * factor
                 rest <- after
@@ -83,7 +83,7 @@ module internal Equations =
                 let word = named.Split([| " + "; " - "; "=" |], StringSplitOptions.TrimEntries)[0]
 
                 Refuse.model (
-                    $"In the contrast '{typed}', '{word}' is not a coefficient, or a number times one. "
+                    $"In the contrast '{typed}', cannot read '{word}' as a name, or as a number * a name. "
                     + Spelling.suggest word names
                 )
 
@@ -100,19 +100,22 @@ module internal Equations =
                 | _ -> Refuse.model $"In the contrast '{typed}', a number must follow the equals sign."
             | _ -> None }
 
-    /// Refuses weights that are not one usable number for each of the things named.
-    let checkWeights (name: string) (labels: string[]) (weights: float[]) : unit =
-        if weights.Length <> labels.Length then
+    let parseAll (names: string[]) (texts: string seq) : Equation[] =
+        match Array.ofSeq texts with
+        | [||] -> Refuse.model "No contrast is given. Give at least one."
+        | texts -> Array.map (parse names) texts
+
+    /// From a weight for each name. The equation's own name spells it out.
+    let ofWeights (names: string[]) (nullValue: float option) (given: float seq) : Equation =
+        let weights = Array.ofSeq given
+
+        if weights.Length <> names.Length then
             Refuse.model (
-                $"The contrast '{name}' has {weights.Length} weights, but needs {labels.Length}: "
-                + $"one for each of {Spelling.list labels}."
+                $"A contrast has {weights.Length} weights, but needs {names.Length}: "
+                + $"one for each of {Spelling.list names}."
             )
 
-        requireUsable name weights
-
-    /// From a weight for each coefficient, aliased ones included. Its name spells it out.
-    let ofWeights (names: string[]) (nullValue: float option) (weights: float[]) : Equation =
-        checkWeights (String.Join(", ", Array.map Label.ofNumber weights)) names weights
+        requireUsable (String.Join(", ", Array.map Label.ofNumber weights)) weights
 
         if nullValue |> Option.exists (Double.IsFinite >> not) then
             Refuse.model "The null value must be a finite number."
@@ -128,5 +131,5 @@ module internal Equations =
                       + name ]
 
         { Name = (String.concat " " terms).TrimStart('+', ' ')
-          Combination = Combination.ofWeights (Array.copy weights)
+          Combination = Combination.ofWeights weights
           Null = nullValue }

@@ -1,0 +1,62 @@
+using System.CommandLine;
+
+namespace MixedModels.Cli;
+
+internal sealed class CompareCommand : ICommand
+{
+    private readonly Option<string[]> formulas = Texts.Repeated("--formula", "FORMULA", "A model to compare.");
+
+    public CompareCommand()
+    {
+        formulas.Required = true;
+        Definition = new("compare", "Compare models by AIC, BIC and likelihood ratio.") { formulas };
+        ModelOptions.AddTo(Definition);
+        DataOptions.AddTo(Definition);
+    }
+
+    public Command Definition { get; }
+
+    public IReadOnlyList<string> Examples =>
+    [
+        """
+        mixedmodels compare data/growth.csv --formula "distance ~ sex * age + ar1(age | subject)" \
+            --formula "distance ~ sex * age + us(age | subject)"
+        """,
+        """
+        mixedmodels compare data/growth.csv --method ml --formula "distance ~ age + (1 | subject)" \
+            --formula "distance ~ sex * age + (1 | subject)"
+        """,
+    ];
+
+    public Outcome Run(Session session)
+    {
+        var models = Array.ConvertAll(session.Get(formulas)!, formula => ModelOptions.Model(formula, session));
+        var table = DataOptions.Read(session);
+        var fits = Array.ConvertAll(models, model => session.Fit(model, table));
+        var comparison = fits[0].Compare(fits[1..]);
+
+        var outcome = new Outcome { Converged = fits.All(fit => fit.Converged) };
+        outcome.Add(comparison, json => Write(json, comparison));
+        return outcome;
+    }
+
+    private static void Write(Json json, Comparison comparison)
+    {
+        json.List("models", comparison.Models, model =>
+        {
+            json.Text("formula", model.Formula);
+            json.Flag("converged", model.Converged);
+            json.Number("parameters", model.Parameters);
+            json.Number("deviance", model.Deviance);
+            json.Number("aic", model.Aic);
+            json.Number("bic", model.Bic);
+        });
+        json.List("tests", comparison.Tests, test =>
+        {
+            json.Number("chiSquare", test.ChiSquare);
+            json.Number("df", test.Df);
+            json.Number("pValue", test.PValue);
+        });
+        json.Warnings(comparison.Warnings);
+    }
+}

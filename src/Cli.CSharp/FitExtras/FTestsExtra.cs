@@ -1,0 +1,35 @@
+using System.CommandLine;
+
+namespace MixedModels.Cli;
+
+/// <summary>F tests of terms and of the user's own hypothesis.</summary>
+internal sealed class FTestsExtra : IFitExtra
+{
+    private readonly Option<AnovaType?> anova = Choice.Of<AnovaType?>(
+        "--anova",
+        "The type of F tests for the fixed terms.",
+        ("none", null),
+        ("1", AnovaType.I),
+        ("2", AnovaType.II),
+        ("3", AnovaType.III));
+
+    private readonly Option<string[]> joint = Texts.Repeated(
+        "--joint-test", "CONTRAST", "A row of one F test, such as \"sexMale:age = 0\".");
+
+    public IEnumerable<Option> Options => [anova, joint];
+
+    public void Report(Fit fit, Session session, Outcome outcome)
+    {
+        if (session.Get(anova) is { } type)
+        {
+            var table = fit.Anova(type);
+            outcome.Add(table, json => json.List("anova", table, test => EstimatesJson.Write(json, test)));
+        }
+
+        if (session.Has(joint))
+        {
+            var test = fit.JointTest(session.Get(joint)!);
+            outcome.Add(test, json => json.Object("jointTest", () => EstimatesJson.Write(json, test)));
+        }
+    }
+}

@@ -1,0 +1,41 @@
+using System.CommandLine;
+
+namespace MixedModels.Cli;
+
+/// <summary>The choices that all tests and limits share.</summary>
+internal sealed class InferenceExtra : IFitExtra
+{
+    private readonly Option<DfMethod> df = Choice.Of(
+        "--df",
+        "How to find degrees of freedom.",
+        ("satterthwaite", DfMethod.Satterthwaite),
+        ("kenward-roger", DfMethod.KenwardRoger),
+        ("kenward-roger-linear", DfMethod.KenwardRogerLinear),
+        ("between-within", DfMethod.BetweenWithin),
+        ("residual", DfMethod.Residual));
+
+    private readonly Option<Vcov> vcov = Choice.Of(
+        "--vcov",
+        "The covariance of the coefficients.",
+        ("model", Vcov.Model),
+        ("observed", Vcov.Observed),
+        ("cr0", Vcov.Cr0),
+        ("cr2", Vcov.Cr2),
+        ("cr3", Vcov.Cr3));
+
+    private readonly Option<Information> information = Choice.Of(
+        "--information",
+        "The information matrix of the covariance parameters.",
+        ("observed", Information.Observed),
+        ("expected", Information.Expected));
+
+    private readonly Option<double?> level = Numbers.Real("--level", "The confidence level. The default is 0.95.");
+
+    public IEnumerable<Option> Options => [df, vcov, information, level];
+
+    public Fit Adjust(Fit fit, Session session) => fit
+        .WithDf(session.Get(df))
+        .WithVcov(session.Get(vcov))
+        .WithInformation(session.Get(information))
+        .WithLevel(session.Get(level) ?? fit.ConfidenceLevel);
+}
