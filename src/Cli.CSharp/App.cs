@@ -6,7 +6,7 @@ namespace MixedModels.Cli;
 /// <summary>Reads the command line, runs a command, and turns its end into an exit status.</summary>
 internal static class App
 {
-    private static readonly ICommand[] Commands =
+    public static readonly ICommand[] Commands =
     [
         new FitCommand(),
         new CompareCommand(),

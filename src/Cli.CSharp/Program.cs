@@ -1,7 +1,10 @@
+using System.Globalization;
 using System.Runtime.InteropServices;
 using System.Text;
 using MixedModels.Cli;
 
+// Not the runtime's invariant mode, which would also switch off the readers' Unicode normalisation.
+CultureInfo.DefaultThreadCurrentCulture = CultureInfo.InvariantCulture;
 if (OperatingSystem.IsWindows())
 {
     Console.OutputEncoding = Encoding.UTF8;

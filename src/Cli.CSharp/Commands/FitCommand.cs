@@ -34,7 +34,7 @@ internal sealed class FitCommand : ICommand
 
     public IReadOnlyList<string> Examples =>
     [
-        """mixedmodels fit data/growth.csv --formula "distance ~ sex * age + us(age | subject)" """.TrimEnd(),
+        "mixedmodels fit data/growth.csv --formula \"distance ~ sex * age + us(age | subject)\"",
         """mixedmodels fit data/sleepstudy.csv --formula "Reaction ~ Days + (Days | Subject)" --format json""",
         """
         mixedmodels fit data/growth-incomplete.csv --formula "distance ~ sex * age + us(age | subject)" \

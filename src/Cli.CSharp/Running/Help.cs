@@ -26,8 +26,7 @@ internal static class Help
 
         help.MaxWidth = Width;
         var lines = Invoke(parsed).TrimEnd().Split('\n').Select(line => line.TrimEnd());
-        var shown = examples.Select(example => "  " + example.ReplaceLineEndings("\n  ") + "\n");
-        terminal.Print(string.Join('\n', lines) + "\n\nExamples:\n" + string.Concat(shown) + Statuses);
+        terminal.Print(string.Join('\n', lines) + "\n\nExamples:\n" + string.Concat(examples.Select(Wrap)) + Statuses);
     }
 
     public static void ShowErrors(ParseResult parsed, ICommand? command, Terminal terminal)
@@ -36,6 +35,25 @@ internal static class Help
         var name = command is null ? "" : command.Definition.Name + " ";
         var faults = Invoke(parsed).Split('\n', StringSplitOptions.RemoveEmptyEntries | StringSplitOptions.TrimEntries);
         terminal.Tell($"mixedmodels: {string.Join('\n', faults)}\nSee 'mixedmodels {name}--help'.");
+    }
+
+    /// <summary>A command line, continued before an option wherever it would pass the width.</summary>
+    private static string Wrap(string example)
+    {
+        const string Continued = " \\";
+        var parts = example.Split(" --").Select(part => part.TrimEnd(' ', '\\', '\r', '\n')).ToArray();
+        List<string> lines = ["  " + parts[0]];
+        foreach (var option in parts[1..].Select(part => " --" + part))
+        {
+            if (lines[^1].Length + option.Length + Continued.Length > Width)
+            {
+                lines.Add("     ");
+            }
+
+            lines[^1] += option;
+        }
+
+        return string.Join(Continued + "\n", lines) + "\n";
     }
 
     private static string Invoke(ParseResult parsed)

@@ -1,17 +1,20 @@
+using MixedModels.Cli;
+
 namespace Api.Tests;
 
 public class CommandLineTests
 {
+    public static TheoryData<string> CallsForHelp =>
+        ["", "--help", .. App.Commands.Select(command => command.Definition.Name + " --help")];
+
     [Theory]
-    [InlineData("")]
-    [InlineData("--help")]
-    [InlineData("fit --help")]
+    [MemberData(nameof(CallsForHelp))]
     public void HelpShowsExamplesWithinTheWidth(string line)
     {
         var run = Run.Command(line.Split(' ', StringSplitOptions.RemoveEmptyEntries));
 
         Assert.Equal(0, run.Exit);
-        Assert.Contains("Examples:\n  mixedmodels fit data/growth.csv --formula", run.Output);
+        Assert.Contains("Examples:\n  mixedmodels ", run.Output);
         Assert.All(run.Output.Split('\n'), text => Assert.True(text.Length <= 100, text));
     }
 
