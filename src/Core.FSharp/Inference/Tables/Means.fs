@@ -6,14 +6,14 @@ open MixedModels.Core
 
 /// <summary>A least-squares mean. Its test is two-sided, against zero on the model's scale.</summary>
 [<Sealed>]
-type Mean
+type LeastSquaresMean
     internal
     (
         at: IReadOnlyDictionary<string, string>,
         weights: float[],
         test: TTest,
         logBase: float option,
-        layOut: Mean[] -> Report
+        layOut: LeastSquaresMean[] -> Report
     ) =
     inherit LinearEstimate(test, logBase)
 
@@ -32,8 +32,15 @@ type Mean
 /// <summary>Least-squares means, from which their differences can be had. The first column varies fastest.</summary>
 [<Sealed>]
 type LeastSquaresMeans
-    internal (means: Mean[], layOut: Mean[] -> Report, analysis: Analysis, grid: MeanGrid, logBase: float option) =
-    inherit ResultList<Mean>(means, layOut)
+    internal
+    (
+        means: LeastSquaresMean[],
+        layOut: LeastSquaresMean[] -> Report,
+        analysis: Analysis,
+        grid: MeanGrid,
+        logBase: float option
+    ) =
+    inherit ResultList<LeastSquaresMean>(means, layOut)
 
     /// <summary>The columns before the bar, whose means are compared.</summary>
     member _.Compared: IReadOnlyList<string> =
@@ -113,9 +120,14 @@ module internal LeastSquares =
                   + axis.Name
                   + "=...)." ]
 
-    let private layOut (analysis: Analysis) (request: MeansRequest) (grid: MeanGrid) (rows: Mean[]) : Report =
+    let private layOut
+        (analysis: Analysis)
+        (request: MeansRequest)
+        (grid: MeanGrid)
+        (rows: LeastSquaresMean[])
+        : Report =
         let columns =
-            EstimateColumns.at (fun (row: Mean) -> row.At) rows
+            EstimateColumns.at (fun (row: LeastSquaresMean) -> row.At) rows
             @ EstimateColumns.estimate (if request.BackTransform then "Geometric mean" else "Mean")
             @ EstimateColumns.limits analysis.Settings.Level
 
@@ -144,8 +156,15 @@ module internal LeastSquares =
         let grid = MeanGrid.create request analysis.Fitted
         let layOut = layOut analysis request grid
 
-        let mean (cell: int) (combination: Combination) : Mean =
+        let mean (cell: int) (combination: Combination) : LeastSquaresMean =
             let at = EstimateColumns.dictionary (Axis.at (grid.Compared @ grid.By) cell)
-            Mean(at, combination.Weights, TTest.create analysis 0.0 Alternative.TwoSided combination, logBase, layOut)
+
+            LeastSquaresMean(
+                at,
+                combination.Weights,
+                TTest.create analysis 0.0 Alternative.TwoSided combination,
+                logBase,
+                layOut
+            )
 
         LeastSquaresMeans(Array.mapi mean grid.Combinations, layOut, analysis, grid, logBase)
