@@ -18,6 +18,7 @@ switch (args.Where(word => word != "--quick").ToArray())
             Usage: dotnet run -c Release --project bench -- [--quick] COMMAND
               peers [WORKLOAD...]    fits beside R's mmrm, lme4 and nlme, where they are installed
               growth [WORKLOAD...]   the cost of ten times the subjects
+              reading                the time and memory of reading a million rows
               --filter PATTERN       BenchmarkDotNet's benchmarks, such as '*Kernel*'; --list flat names them
             Workloads: {string.Join(", ", Workload.All)}
             """);
@@ -29,6 +30,9 @@ switch (args.Where(word => word != "--quick").ToArray())
         return new Comparison(isQuick).WithPeers(Workload.Named(names)) ? 0 : 1;
     case ["growth", .. var names]:
         new Comparison(isQuick).WithTenTimesTheSubjects(Workload.Named(names));
+        return 0;
+    case ["reading"]:
+        ReadingCost.Report(isQuick);
         return 0;
     case var options:
         var job = isQuick

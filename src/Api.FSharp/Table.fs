@@ -1,13 +1,62 @@
 namespace MixedModels.FSharp
 
+open System.Data
+open System.IO
 open MixedModels
 
-/// Tables from files and from values.
+/// Tables from files, from values and from other tables.
 [<RequireQualifiedAccess>]
 module Table =
-    /// Reads delimited text.
-    let readCsv (path: string) : Result<Table, MixedModelsError> = attempt (fun () -> Table.ReadCsv path)
+    /// Reads delimited text, or an Excel, SAS transport or Parquet file.
+    let read (path: string) : Result<Table, MixedModelsError> = attempt (fun () -> Table.Read path)
+
+    /// Reads delimited text. It is `read` under the name that people look for.
+    let readCsv (path: string) : Result<Table, MixedModelsError> = read path
+
+    /// Reads a file with options such as `ReadOptions(Sheet = "Data")`.
+    let readWith (options: ReadOptions) (path: string) : Result<Table, MixedModelsError> =
+        attempt (fun () -> Table.Read(path, options))
+
+    /// Reads a stream in any format that `read` takes, and leaves it open.
+    let readStream (options: ReadOptions) (stream: Stream) : Result<Table, MixedModelsError> =
+        attempt (fun () -> Table.Read(stream, options))
+
+    /// Reads delimited text that is already in memory.
+    let parse (text: string) : Result<Table, MixedModelsError> = attempt (fun () -> Table.Parse text)
+
+    /// A table with a column for each field of the records. `None` is missing, and a union's cases are levels in order.
+    let ofRecords (rows: 'T seq) : Result<Table, MixedModelsError> =
+        attempt (fun () -> Table.FromRecords rows)
+
+    /// The remaining rows of a query's result.
+    let ofDataReader (reader: IDataReader) : Result<Table, MixedModelsError> =
+        attempt (fun () -> Table.FromDataReader reader)
+
+    /// A copy of a data table.
+    let ofDataTable (table: DataTable) : Result<Table, MixedModelsError> =
+        attempt (fun () -> Table.FromDataTable table)
 
     /// The table with one more column, or with new values in the column of that name.
     let withColumn (name: string) (values: 'T seq) (table: Table) : Result<Table, MixedModelsError> =
         attempt (fun () -> table.With(name, values))
+
+    /// The rows that have one of these values in the column.
+    let where (column: string) (values: string seq) (table: Table) : Result<Table, MixedModelsError> =
+        attempt (fun () -> table.Where(column, Seq.toArray values))
+
+    /// Turns a wide table, with a column for each visit, into one with a row for each visit.
+    let toLong
+        (columns: string seq)
+        (namesTo: string)
+        (valuesTo: string)
+        (table: Table)
+        : Result<Table, MixedModelsError> =
+        attempt (fun () -> table.ToLong(columns, namesTo, valuesTo))
+
+    /// A column's numbers, with NaN where one is missing.
+    let numbers (column: string) (table: Table) : Result<float[], MixedModelsError> =
+        attempt (fun () -> Seq.toArray (table.Numbers column))
+
+    /// A column's cells as they were typed.
+    let labels (column: string) (table: Table) : Result<string option[], MixedModelsError> =
+        attempt (fun () -> table.Labels column |> Seq.map Option.ofObj |> Seq.toArray)

@@ -1,16 +1,15 @@
-using System.Globalization;
 using MixedModels.Core;
 using MixedModels.Files;
 
 namespace MixedModels;
 
-/// <summary>Named columns of one length, to which models are fitted. A table never changes.</summary>
-public sealed partial class Table
+/// <summary>
+/// Named columns of one length, to which models are fitted. A table never changes, and is safe to share between
+/// threads. A column's name matches whatever its case, where only one column can be meant.
+/// </summary>
+public sealed partial class Table : Reportable
 {
     internal Table(Frame frame) => Frame = frame;
-
-    /// <summary>The table with no columns, from which <see cref="With{T}"/> builds one.</summary>
-    public static Table Empty { get; } = new(FrameModule.ofColumns([]));
 
     /// <summary>The number of rows.</summary>
     public int RowCount => Frame.RowCount;
@@ -23,25 +22,69 @@ public sealed partial class Table
 
     internal Frame Frame { get; }
 
-    /// <summary>Reads comma-separated values.</summary>
-    /// <param name="path">The file.</param>
-    public static Table ReadCsv(string path)
+    /// <summary>A column's numbers, with NaN where one is missing. Dates are days since 1970-01-01.</summary>
+    /// <param name="column">The column's name.</param>
+    /// <exception cref="InputException">There is no such column, or it has text.</exception>
+    public IReadOnlyList<double> Numbers(string column) => Array.AsReadOnly(ColumnModule.numbers(Find(column)));
+
+    /// <summary>A column's cells as they were typed, with null where one is missing.</summary>
+    /// <param name="column">The column's name.</param>
+    /// <exception cref="InputException">There is no such column.</exception>
+    public IReadOnlyList<string?> Labels(string column) => ColumnModule.cells(Find(column));
+
+    /// <summary>The table with one more column, or with new values in the column of exactly that name.</summary>
+    /// <typeparam name="T">
+    /// A number, a date, text, a Boolean, or one of these as a nullable or an F# option. An enum, or an F# union, is a
+    /// factor whose levels keep their order. A duration is a number of days.
+    /// </typeparam>
+    /// <param name="name">The column's name.</param>
+    /// <param name="values">A value for each row, which is copied. Null, NaN and empty text are missing.</param>
+    /// <exception cref="InputException">The number of values is not the table's number of rows.</exception>
+    public Table With<T>(string name, IEnumerable<T> values)
     {
-        var rows = File.ReadLines(path).Select(line => line.Split(',').Select(cell => cell.Trim('"')).ToArray()).ToArray();
-        return new(FrameModule.ofColumns(rows[0].Select((name, index) =>
-        {
-            var cells = LevelsModule.ofTexts([.. rows.Skip(1).Select(row => row[index] == "NA" ? "" : row[index])]);
-            double[] values = [.. cells.Factor.Labels.Select(label =>
-                double.TryParse(label, CultureInfo.InvariantCulture, out var value) ? value : double.NaN)];
-            var kind = values.Any(double.IsNaN) ? ColumnKind.Text : ColumnKind.Numbers;
-            return ColumnModule.ofCells(kind, name, new Levels(cells.Factor, values));
-        })));
+        ArgumentException.ThrowIfNullOrEmpty(name);
+        ArgumentNullException.ThrowIfNull(values);
+        return new(FrameModule.withColumn(ValueCollector.Of(name, values), Frame));
     }
 
-    /// <summary>The table with one more column, or with new values in the column of that name.</summary>
-    /// <typeparam name="T">A number or text.</typeparam>
-    /// <param name="name">The column's name.</param>
-    /// <param name="values">A value for each row, which is copied. Null and NaN are missing.</param>
-    public Table With<T>(string name, IEnumerable<T> values) =>
-        new(FrameModule.withColumn(ValueColumns.Of(name, values), Frame));
+    /// <summary>The rows that have one of these values in a column. Numbers and dates also match by value.</summary>
+    /// <param name="column">The column's name.</param>
+    /// <param name="values">The values to keep.</param>
+    /// <exception cref="InputException">There is no such column, or no row has one of the values.</exception>
+    public Table Where(string column, params string[] values)
+    {
+        ArgumentNullException.ThrowIfNull(values);
+        return new(Reshape.where(Find(column).Name, values, Frame));
+    }
+
+    /// <summary>Turns a wide table, with a column for each visit, into one with a row for each visit.</summary>
+    /// <param name="columns">
+    /// The visits' columns, in order. A name that ends in <c>*</c> stands for all that start so. The names, less their
+    /// common prefix, name the visits.
+    /// </param>
+    /// <param name="namesTo">The name of the new column of visits.</param>
+    /// <param name="valuesTo">The name of the new column of values.</param>
+    /// <returns>
+    /// The other columns, the two new ones, and a column <c>row</c> that numbers the wide rows, unless that name is taken.
+    /// </returns>
+    /// <exception cref="InputException">A column is not there, or a new name is taken.</exception>
+    public Table ToLong(IEnumerable<string> columns, string namesTo, string valuesTo)
+    {
+        ArgumentNullException.ThrowIfNull(columns);
+        ArgumentNullException.ThrowIfNull(namesTo);
+        ArgumentNullException.ThrowIfNull(valuesTo);
+        return new(Reshape.toLong([.. columns], VisitColumns.Named(namesTo), valuesTo, Frame));
+    }
+
+    /// <summary>Every row, laid out as a report.</summary>
+    public override Report ToReport() => FrameReport.whole(Frame);
+
+    /// <summary>The first ten rows, laid out as a report.</summary>
+    public override Report Preview() => FrameReport.head(10, Frame);
+
+    private Column Find(string column)
+    {
+        ArgumentNullException.ThrowIfNull(column);
+        return FrameModule.column(column, Frame);
+    }
 }

@@ -94,9 +94,14 @@ module internal Column =
           Doubt = None
           Place = rowPlace }
 
-    /// A column from its distinct cells, in any order.
+    /// A column from its distinct cells, in any order. Where they repeat, as a factor's do, they are sorted at once,
+    /// so that only one array of codes is kept.
     let ofCells (kind: ColumnKind) (name: string) (cells: Levels) : Column =
-        ofSorted kind name cells (lazy (Levels.sort cells))
+        if 2 * cells.Values.Length <= cells.Factor.Codes.Length then
+            let sorted = Levels.sort cells
+            ofSorted kind name sorted (Lazy<Levels> sorted)
+        else
+            ofSorted kind name cells (lazy (Levels.sort cells))
 
     /// Null and empty texts are missing.
     let ofTexts (name: string) (texts: (string | null)[]) : Column =
@@ -109,13 +114,19 @@ module internal Column =
         { ofSorted ColumnKind.Text name levels (Lazy<Levels> levels) with
             IsOrdered = true }
 
-    /// Numbers too varied to keep as text, whose spellings are rebuilt only if they are needed.
-    let ofMeasurements (name: string) (values: float[]) (stray: (int * string) option) (cells: Func<Levels>) : Column =
+    /// Values whose spellings are worked out only if they are needed.
+    let ofMeasurements
+        (kind: ColumnKind)
+        (name: string)
+        (values: float[])
+        (stray: (int * string) option)
+        (cells: Func<Levels>)
+        : Column =
         let typed = lazy (Levels.sort (cells.Invoke()))
 
-        { ofNumbers name values with
+        { ofValues kind name values with
             Typed = typed
-            Levels = lazy (levelsOf ColumnKind.Numbers typed.Value)
+            Levels = lazy (levelsOf kind typed.Value)
             Stray = Lazy<(int * string) option> stray }
 
     let name (column: Column) : string = column.Name
@@ -136,8 +147,8 @@ module internal Column =
         let found = $"Column '{column.Name}' has '{shown}' on {column.Place row}"
 
         let cure =
-            "Correct it, or leave it empty if it is missing. If the column holds categories, declare it a factor "
-            + $"(--factor {column.Name})."
+            "Correct it, or if it means a missing value, say so with --missing. If the column holds categories, "
+            + $"declare it a factor (--factor {column.Name})."
 
         if Double.IsInfinity column.Values.Value[row] then
             Refuse.input $"{found}, which is not a finite number. Correct it, or leave it empty if it is missing."
@@ -166,8 +177,34 @@ module internal Column =
 
         column.Levels.Value.Factor
 
-    /// The levels of subjects or groups, each with a row. They stay as typed: `01` is not `1`.
-    let identifiers (column: Column) : Factor = column.Typed.Value.Factor
+    /// The distinct cells as they were typed.
+    let typed (column: Column) : Factor = column.Typed.Value.Factor
+
+    /// Each row's cell as it was typed, or null where it is missing.
+    let cells (column: Column) : (string | null)[] =
+        let factor = typed column
+
+        factor.Codes
+        |> Array.map (fun code -> if code < 0 then null else factor.Labels[code])
+
+    /// The levels of subjects or groups, each with a row. They stay as typed: `01` is not `1`. Those that a
+    /// spreadsheet has rounded to the likes of 1.23457E+11 are refused, since several may have become one.
+    let identifiers (column: Column) : Factor =
+        let { Factor = factor; Values = values } = column.Typed.Value
+
+        for level in 0 .. values.Length - 1 do
+            if
+                values[level] >= 1e11
+                && factor.Labels[level].Contains '.'
+                && factor.Labels[level].Contains '+'
+            then
+                Refuse.input (
+                    $"Column '{column.Name}' has '{factor.Labels[level]}' on "
+                    + $"{column.Place(Array.IndexOf(factor.Codes, level))}: a long identifier that was rounded, so "
+                    + "different ones may have become the same. Export the column again, as text."
+                )
+
+        factor
 
     /// The values of `factor`'s levels, if they are all numbers or dates.
     let levelValues (column: Column) : float[] option =

@@ -69,7 +69,14 @@ module internal Frame =
     let index (name: string) (frame: Frame) : int =
         match tryIndex name frame with
         | Some index -> index
-        | None -> Refuse.input $"There is no column '{name}'. {Spelling.suggest name (names frame)}"
+        | None ->
+            // A wrong guess about the file is a likely cause.
+            let sentences =
+                $"There is no column '{name}'."
+                :: Spelling.suggest name (names frame)
+                :: frame.Notes
+
+            Refuse.input (String.concat " " sentences)
 
     let private at (frame: Frame) (index: int) : Column =
         { frame.Columns[index] with

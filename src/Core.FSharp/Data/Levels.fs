@@ -17,6 +17,16 @@ module internal Levels =
         { Factor = factor
           Values = Array.create factor.Labels.Length nan }
 
+    /// Gives each level the value that its rows have.
+    let ofRows (values: float[]) (factor: Factor) : Levels =
+        let levels = ofFactor factor
+
+        for row in 0 .. values.Length - 1 do
+            if factor.Codes[row] >= 0 then
+                levels.Values[factor.Codes[row]] <- values[row]
+
+        levels
+
     /// The levels at these indexes, in this order.
     let select (indexes: int[]) (levels: Levels) : Levels =
         { Factor = Factor.select indexes levels.Factor
@@ -36,15 +46,30 @@ module internal Levels =
     /// Levels with a value by that value, and then the rest. Text, and ties, are in natural order.
     let sort (levels: Levels) : Levels =
         let values = levels.Values
+        let order = Array.init values.Length id
 
-        let text, valued =
-            NaturalOrder.order levels.Factor.Labels
-            |> Array.partition (fun k -> Double.IsNaN values[k])
+        let keys =
+            values
+            |> Array.map (fun value -> if Double.IsNaN value then infinity else value)
 
-        let byValue =
-            Linq.Enumerable.OrderBy(valued, fun level -> values[level]) |> Seq.toArray
+        if not (Array.forall Double.IsNaN values) then
+            Array.Sort(keys, order)
 
-        select (Array.append byValue text) levels
+        let mutable start = 0
+
+        for stop in 1 .. order.Length do
+            if stop = order.Length || keys[stop] <> keys[start] then
+                if stop - start > 1 then
+                    let tied = Array.sub order start (stop - start)
+
+                    let places =
+                        NaturalOrder.order (tied |> Array.map (fun level -> levels.Factor.Labels[level]))
+
+                    Array.blit (places |> Array.map (fun place -> tied[place])) 0 order start tied.Length
+
+                start <- stop
+
+        select order levels
 
     /// The least value and the number of values up to the greatest, if all are whole and lie close together.
     let private wholeRange (numbers: float[]) : struct (float * int) voption =

@@ -8,7 +8,7 @@ open System.Text
 
 /// The letters from U+00E0 to U+00FF without their accents. A table, so that no culture's data is involved.
 [<Literal>]
-let private Unaccented = "aaaaaaaceeeeidnooooo\u00F7ouuuuyty"
+let private Unaccented = "aaaaaaaceeeeiiiidnooooo\u00F7ouuuuyty"
 
 let private foldLetter (letter: char) : char =
     let lower = Char.ToLowerInvariant letter
@@ -100,7 +100,16 @@ let private sortKey (key: StringBuilder) (label: string) : string =
 let order (labels: string[]) : int[] =
     let builder = StringBuilder()
     let indexes = Array.init labels.Length id
-    Array.Sort(Array.map (sortKey builder) labels, indexes, StringComparer.Ordinal)
+    let keys = Array.map (sortKey builder) labels
+
+    let rec risesFrom (place: int) : bool =
+        place >= keys.Length
+        || (String.CompareOrdinal(keys[place - 1], keys[place]) < 0 && risesFrom (place + 1))
+
+    // Files usually list their subjects in order.
+    if not (risesFrom 1) then
+        Array.Sort(keys, indexes, StringComparer.Ordinal)
+
     indexes
 
 /// The words around a label's numbers, without spaces or a plural's s, and the numbers.

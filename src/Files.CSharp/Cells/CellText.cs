@@ -1,0 +1,55 @@
+using System.Text;
+
+namespace MixedModels.Files;
+
+/// <summary>Removes the differences between cells that nobody can see.</summary>
+internal static class CellText
+{
+    /// <summary>Without the spaces, control characters and zero-width marks at either end.</summary>
+    public static ReadOnlySpan<char> Trim(ReadOnlySpan<char> cell)
+    {
+        while (cell.Length > 0 && IsInvisible(cell[0]))
+        {
+            cell = cell[1..];
+        }
+
+        while (cell.Length > 0 && IsInvisible(cell[^1]))
+        {
+            cell = cell[..^1];
+        }
+
+        return cell;
+    }
+
+    /// <summary>With ordinary spaces, and each accent joined to its letter, which macOS keeps apart.</summary>
+    public static string Normalize(string cell)
+    {
+        if (Ascii.IsValid(cell))
+        {
+            return cell;
+        }
+
+        var spaced = cell.Replace('\u00A0', ' ').Replace('\u202F', ' ').Replace('\u2009', ' ');
+        try
+        {
+            return spaced.Normalize();
+        }
+        catch (ArgumentException)
+        {
+            // Half of a surrogate pair has no normal form, and is still a label like any other.
+            return spaced;
+        }
+    }
+
+    /// <summary>A heading as a column's name, on one line.</summary>
+    public static string Name(ReadOnlySpan<char> heading) =>
+        string.Join(' ', Normalize(Trim(heading).ToString()).Split(
+            ['\r', '\n'], StringSplitOptions.RemoveEmptyEntries | StringSplitOptions.TrimEntries));
+
+    /// <summary>The start of a text, in quotes, for a message.</summary>
+    public static string Quote(ReadOnlySpan<char> text) =>
+        text.Length > 40 ? string.Concat("'", text[..40], "...'") : string.Concat("'", text, "'");
+
+    private static bool IsInvisible(char c) =>
+        c <= ' ' || (c >= '\u007F' && (char.IsWhiteSpace(c) || c is '\uFEFF' or (>= '\u200B' and <= '\u200F')));
+}

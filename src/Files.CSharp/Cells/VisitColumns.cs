@@ -1,0 +1,47 @@
+using MixedModels.Core;
+
+namespace MixedModels.Files;
+
+/// <summary>The column of visits that the headings of a wide table make.</summary>
+internal static class VisitColumns
+{
+    /// <summary>Gives a column with a row for each heading: numbers, dates, or else levels in the order given.</summary>
+    public static Func<string[], Column> Named(string name) => headings =>
+    {
+        var labels = Array.TrueForAll(headings, heading => DateText.IsDate(heading)) ? headings : Stripped(headings);
+        var typing = new ColumnTyping(new ReadOptions { NotMissing = labels }, new Notes());
+        var cells = new ColumnCells(typing.Missing);
+        Array.ForEach(labels, label => cells.Add(label));
+        var column = typing.Infer([name], [cells], null)[0];
+        return column is { Kind.IsText: false, Stray.Value: null, Doubt: null }
+            ? column
+            : ColumnModule.ofFactor(name, new Factor([.. Enumerable.Range(0, labels.Length)], labels));
+    };
+
+    /// <summary>Without the common prefix, which never ends inside a word or a number: y10 and y12 give 10 and 12.</summary>
+    private static string[] Stripped(string[] headings)
+    {
+        var length = headings.Min(heading => Math.Min(heading.Length - 1, heading.AsSpan().CommonPrefixLength(headings[0])));
+        while (length > 0 && !Array.TrueForAll(headings, heading => IsBoundary(heading, length)))
+        {
+            length--;
+        }
+
+        return Array.ConvertAll(headings, heading => heading[Math.Max(0, length)..].Trim());
+    }
+
+    private static bool IsBoundary(string heading, int place)
+    {
+        var (before, after) = (heading[place - 1], heading[place]);
+        return before switch
+        {
+            // In "week1.5" and "week1.75" the point is part of a number. R's "FEV1.4" and "FEV1.8" then stay in order.
+            '.' or ',' => place < 2 || !char.IsDigit(heading[place - 2]) || !char.IsDigit(after),
+
+            // The dash of "day_-7" is a sign, and that of "day-7" is not.
+            '-' => place > 1 && char.IsLetterOrDigit(heading[place - 2]),
+            _ when char.IsLetter(before) => !char.IsLetter(after) || (char.IsLower(before) && char.IsUpper(after)),
+            _ => !char.IsDigit(before),
+        };
+    }
+}

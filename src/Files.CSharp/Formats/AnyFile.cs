@@ -1,0 +1,116 @@
+using System.Text;
+using MixedModels.Core;
+
+namespace MixedModels.Files;
+
+/// <summary>
+/// Tells a file's format from its first bytes, whatever its name. Each format has a class of its own, so that its
+/// library is loaded only when such a file is read.
+/// </summary>
+internal static class AnyFile
+{
+    private const int DeepestPacking = 3;
+
+    public static Frame Read(string path, ReadOptions options) => Explained("'" + path + "'", options, notes =>
+    {
+        using var file = Open(path);
+        return Read(file, options, notes, 0);
+    });
+
+    public static Frame Read(Stream stream, ReadOptions options) =>
+        Explained("the data", options, notes => Read(stream, options, notes, 0));
+
+    public static Frame Parse(string text, ReadOptions options) =>
+        Explained("the text", options, notes => DelimitedFile.Read(new StringReader(text), options, notes));
+
+    /// <summary>Reads a file that lies inside <paramref name="depth"/> archives.</summary>
+    public static Frame Read(Stream stream, ReadOptions options, Notes notes, int depth)
+    {
+        using var bytes = new PeekedStream(stream);
+        var start = bytes.Start;
+        if (depth > DeepestPacking)
+        {
+            throw new InputException("It is packed in too many layers. Unpack it first.");
+        }
+
+        if (start is [0x1F, 0x8B, ..])
+        {
+            return ReadGzip(bytes, options, notes, depth);
+        }
+
+        if (start is [(byte)'P', (byte)'K', 3, 4, ..])
+        {
+            return ZippedFile.Read(bytes.Seekable(), options, notes, depth);
+        }
+
+        if (start is [0xD0, 0xCF, 0x11, 0xE0, ..])
+        {
+            return Workbook.Read(bytes.Seekable(), options, notes);
+        }
+
+        if (start.StartsWith("HEADER RECORD*******LIB"u8))
+        {
+            return TransportFile.Read(bytes, options, notes);
+        }
+
+        if (options.Sheet is not null)
+        {
+            throw new InputException($"It has no sheets, so {CellText.Quote(options.Sheet)} cannot be chosen. Drop --sheet.");
+        }
+
+        if (start is [(byte)'P', (byte)'A', (byte)'R', (byte)'1', 0x15, ..])
+        {
+            return ParquetFile.Read(bytes.Seekable(), options, notes);
+        }
+
+        OtherFormats.Refuse(start);
+        return DelimitedFile.Read(bytes, options, notes);
+    }
+
+    private static Frame ReadGzip(PeekedStream bytes, ReadOptions options, Notes notes, int depth)
+    {
+        using var content = new GzipContent(bytes, options);
+        return Read(content, options, notes, depth + 1);
+    }
+
+    private static FileStream Open(string path)
+    {
+        try
+        {
+            return new FileStream(path, FileMode.Open, FileAccess.Read, FileShare.ReadWrite | FileShare.Delete);
+        }
+        catch (Exception error) when (error is FileNotFoundException or DirectoryNotFoundException or ArgumentException)
+        {
+            throw new InputException("There is no such file. Check its name and its folder.");
+        }
+        catch (UnauthorizedAccessException)
+        {
+            throw new InputException(
+                Directory.Exists(path) ? "It is a folder. Name a file in it." : "You lack the permission to read it.");
+        }
+    }
+
+    private static Frame Explained(string source, ReadOptions options, Func<Notes, Frame> read)
+    {
+        options.Validate();
+        var notes = new Notes();
+        try
+        {
+            return notes.AttachTo(read(notes));
+        }
+        catch (Exception error) when (Cause(error) is { } cause)
+        {
+            throw new InputException($"Cannot read {source}. {cause}");
+        }
+    }
+
+    private static string? Cause(Exception error) => error switch
+    {
+        InputException => error.Message,
+        InvalidDataException or EndOfStreamException => "It is damaged or incomplete. Copy or export it again.",
+        DecoderFallbackException => "It has bytes that its encoding does not allow. Name the right one with --encoding.",
+        OutOfMemoryException => "It does not fit in memory. Keep only the rows and columns that the model needs.",
+        IOException => error.Message,
+        _ => null,
+    };
+}

@@ -1,0 +1,73 @@
+namespace MixedModels.Files;
+
+/// <summary>
+/// Finds the row of names among titles, settings, groups of names and units. A wrong guess cannot give a wrong fit,
+/// since the formula's names would then not be found.
+/// </summary>
+internal static class HeaderSearch
+{
+    /// <summary>The fullest row of words above the data. Failing that, the names are numbers, as of visits.</summary>
+    public static Row? Find(Sample sample, List<Row> rows)
+    {
+        // R leaves the first name out.
+        var least = Math.Max(sample.UsualFilled - 1, (sample.UsualFilled / 2) + 1);
+        var full = rows.FindAll(row => row.FilledCount >= least);
+        Row? best = null;
+        for (var k = 0; k < full.Count; k++)
+        {
+            if (!sample.IsLikeData(full[k]) && (best is null || !sample.SharesLabel(full[k])))
+            {
+                best = best is null || IsBetter(sample, full[k], best) ? full[k] : best;
+            }
+            else if (k + 1 == full.Count || sample.IsLikeData(full[k + 1]))
+            {
+                break;
+            }
+        }
+
+        var numbered = full.Find(row => !row.IsComment && (row.FilledCount >= sample.UsualFilled || row[0].IsEmpty));
+        var isTitle = best is not null && numbered?.Line > best.Line && !sample.SharesLabel(numbered)
+            && best.Count == sample.Width && best.FilledCount < numbered.FilledCount && !best[0].IsEmpty;
+        return (isTitle ? numbered : best ?? numbered) ?? rows.FirstOrDefault();
+    }
+
+    /// <summary>Whether a row has words over the numbers, and nothing that could identify a subject.</summary>
+    public static bool AreUnits(Sample sample, Row row)
+    {
+        var hasUnit = false;
+        for (var column = 0; column < row.Count; column++)
+        {
+            var cell = row[column];
+            var isValue = sample.HoldsValues(column);
+            if (isValue ? row.IsValue(column) || NumberText.IsDecorated(cell) : cell.ContainsAnyInRange('0', '9'))
+            {
+                return false;
+            }
+
+            hasUnit |= isValue && !cell.IsEmpty && MissingValues.Usual(cell.ToString()) < MissingIn.Numbers;
+        }
+
+        return hasUnit && !sample.SharesLabel(row);
+    }
+
+    /// <summary>Whether a later row of words is likelier to have the names than an earlier one.</summary>
+    private static bool IsBetter(Sample sample, Row later, Row earlier)
+    {
+        if (later.IsComment || Array.Exists(later.ToArray(), cell => MissingValues.Usual(cell) >= MissingIn.Numbers))
+        {
+            return false;
+        }
+
+        if (!Enumerable.Range(0, sample.Width).Any(sample.HoldsValues))
+        {
+            return earlier.IsComment;
+        }
+
+        var names = Array.FindAll(earlier.ToArray(), name => name.Length > 0);
+        var isUnlikeNames = earlier.IsComment
+            || Array.Exists(names, name => name.EndsWith(':'))
+            || 4 * new HashSet<string>(names).Count <= 3 * names.Length
+            || (earlier.Count > sample.Width && later.Count == sample.Width && names.Length != sample.Width);
+        return later.FilledCount >= names.Length + (isUnlikeNames ? 0 : 1);
+    }
+}

@@ -1,0 +1,39 @@
+using System.Globalization;
+
+namespace MixedModels.Files;
+
+/// <summary>The line on which each row stood. Only the breaks in a run of lines are kept.</summary>
+internal sealed class LineNumbers(string unit)
+{
+    private readonly List<int> _rows = [], _lines = [];
+    private int _last = -1;
+
+    public int Count { get; private set; }
+
+    public void Add(int line)
+    {
+        if (line != _last + 1)
+        {
+            _rows.Add(Count);
+            _lines.Add(line);
+        }
+
+        _last = line;
+        Count++;
+    }
+
+    /// <summary>Such as "line 31".</summary>
+    public string Place(int row)
+    {
+        var run = _rows.BinarySearch(row);
+        run = run < 0 ? ~run - 1 : run;
+        return unit + " " + (_lines[run] + row - _rows[run]).ToString(CultureInfo.InvariantCulture);
+    }
+
+    /// <summary>Such as "lines 3, 9 and 12", cut short where there are many.</summary>
+    public override string ToString()
+    {
+        var lines = Enumerable.Range(0, Math.Min(Count, 5)).Select(row => Place(row)[(unit.Length + 1)..]);
+        return Count == 1 ? Place(0) : $"{unit}s {string.Join(", ", lines)}{(Count > 5 ? $" and {Count - 5} more" : "")}";
+    }
+}

@@ -1,0 +1,52 @@
+namespace MixedModels.Files;
+
+/// <summary>Recognises the totals and means that people add to a table.</summary>
+internal static class Summaries
+{
+    private static readonly HashSet<string>.AlternateLookup<ReadOnlySpan<char>> Words = SetOf(
+        "total totals subtotal sum mean means average avg overall summe gesamt mittelwert moyenne somme totale totaal");
+
+    /// <summary>These could be a subject or a level, so they count only beside another sign.</summary>
+    private static readonly HashSet<string>.AlternateLookup<ReadOnlySpan<char>> WeakWords = SetOf(
+        "n count min max minimum maximum median sd se sem std stdev stddev variance cv");
+
+    /// <summary>Whether the label is such as <c>Total</c>, <c>Mean:</c> or <c>M01 Total</c>.</summary>
+    public static bool IsSure(ReadOnlySpan<char> label) => Has(Words, label);
+
+    /// <summary>Whether the label is such as <c>Total</c> or <c>Max</c>.</summary>
+    public static bool IsPossible(ReadOnlySpan<char> label) =>
+        !char.IsAsciiDigit(label[^1]) && (IsSure(label) || Has(WeakWords, label));
+
+    /// <summary>Whether the row lacks all the labels, besides its first, that rows of data have.</summary>
+    public static bool LacksLabels(Row row, Sample sample)
+    {
+        var (first, lacks) = (row.FirstFilled, false);
+        for (var column = 0; column < sample.Width; column++)
+        {
+            if (column != first && sample.HoldsLabels(column))
+            {
+                if (!row[column].IsEmpty)
+                {
+                    return false;
+                }
+
+                lacks = true;
+            }
+        }
+
+        return lacks;
+    }
+
+    private static bool Has(HashSet<string>.AlternateLookup<ReadOnlySpan<char>> words, ReadOnlySpan<char> label)
+    {
+        label = label.TrimEnd(":. ");
+        var space = label.IndexOf(' ');
+        return space < 0
+            ? words.Contains(label)
+            : words.Contains(label[..space]) || words.Contains(label[(label.LastIndexOf(' ') + 1)..]);
+    }
+
+    private static HashSet<string>.AlternateLookup<ReadOnlySpan<char>> SetOf(string words) =>
+        new HashSet<string>(words.Split(' '), StringComparer.OrdinalIgnoreCase)
+            .GetAlternateLookup<ReadOnlySpan<char>>();
+}

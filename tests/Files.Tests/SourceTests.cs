@@ -1,0 +1,135 @@
+using System.Data;
+using Microsoft.Data.Analysis;
+using Microsoft.Data.Sqlite;
+using Microsoft.FSharp.Core;
+using MixedModels.Core;
+
+namespace Files.Tests;
+
+/// <summary>Tables from memory and from databases.</summary>
+public class SourceTests
+{
+    private static readonly Visit[] Visits = Read(Samples.Growth);
+
+    private static readonly Dictionary<string, Func<Table>> Sources = new()
+    {
+        ["Excel"] = () => Samples.Read(Samples.Fixture("growth.xlsx")),
+        ["SAS"] = () => Samples.Read(Samples.Fixture("growth-5.xpt")),
+        ["Parquet"] = () => Samples.Read(Samples.Fixture("growth.parquet")),
+        ["gzip"] = () => Table.Read(new Pipe(Samples.Gzip(File.ReadAllBytes(Samples.GrowthPath)))),
+        ["wide"] = () => Table.Parse("subject,sex,d8,d10,d12,d14\n" + string.Concat(Visits.Chunk(4).Select(child =>
+            $"{child[0].Subject},{child[0].Sex},{string.Join(',', child.Select(visit => 10 * visit.Distance + "e-1"))}\n"))
+            .Replace(",e-1", ",")).ToLong(["d*"], "age", "distance"),
+        ["records"] = () => Table.FromRecords(Visits),
+        ["lambdas"] = () => Table.From(Visits)
+            .Column("subject", visit => visit.Subject)
+            .Column("sex", visit => visit.Sex.ToString())
+            .Column("age", visit => (decimal)visit.Age)
+            .Column("distance", visit => (float?)visit.Distance)
+            .ToTable(),
+        ["DataFrame"] = () => DataFrame.LoadCsv(Samples.GrowthPath, guessRows: 200).AsTable(),
+        ["SQLite"] = () => Query(Inserted(), Table.FromDataReader),
+        ["DataTable"] = () => Query(Inserted(), reader =>
+        {
+            using var table = new DataTable();
+            table.Load(reader);
+            return Table.FromDataTable(table);
+        }),
+    };
+
+    private enum Sex
+    {
+        Female,
+        Male,
+    }
+
+    public static TheoryData<string> SourceNames => [.. Sources.Keys];
+
+    [Theory]
+    [MemberData(nameof(SourceNames))]
+    public void EverySourceGivesTheSameTable(string source) => Expect.Growth(Sources[source]());
+
+    [Fact]
+    public void AnEnumKeepsItsOrder()
+    {
+        var table = Table.Empty.With<DayOfWeek?>("day", [DayOfWeek.Friday, null, DayOfWeek.Monday, DayOfWeek.Sunday]);
+        var column = FrameModule.column("day", table.Frame);
+        Assert.Equal(["Sunday", "Monday", "Friday"], ColumnModule.factor(column).Labels);
+        Assert.True(ColumnModule.showsOrder(column));
+    }
+
+    [Fact]
+    public void ValuesKeepTheirMeaning()
+    {
+        var table = Table.Empty
+            .With("id", [9007199254740992L, 9007199254740993L])
+            .With("region", ["NA", null])
+            .With("single", [21.3f, float.NaN])
+            .With("option", [FSharpOption<int>.Some(3), FSharpOption<int>.None])
+            .With("valueOption", [FSharpValueOption<int>.Some(3), FSharpValueOption<int>.None])
+            .With("flag", [true, false])
+            .With("day", [new DateOnly(1970, 1, 2), new DateOnly(1970, 1, 3)])
+            .With("moment", [DateTimeOffset.UnixEpoch.ToOffset(TimeSpan.FromHours(5)), DateTimeOffset.UnixEpoch.AddHours(6)]);
+        Assert.Equal(["9007199254740992", "9007199254740993"], table.Labels("id"));
+        Assert.Equal(["NA", null], table.Labels("region"));
+        Assert.Equal([21.3, double.NaN], table.Numbers("single"));
+        Assert.Equal([3, double.NaN], table.Numbers("option"));
+        Assert.Equal([3, double.NaN], table.Numbers("valueOption"));
+        Assert.Equal(["TRUE", "FALSE"], table.Labels("flag"));
+        Assert.Equal([1, 2], table.Numbers("day"));
+        Assert.Equal([0, 0.25], table.Numbers("moment"));
+    }
+
+    [Fact]
+    public void ATableKeepsItsOwnCopy()
+    {
+        double[] values = [1, 2];
+        var table = Table.Empty.With("x", values);
+        values[0] = 9;
+        Assert.Equal([1, 2], table.Numbers("x"));
+    }
+
+    [Fact]
+    public void SqlitesLooseTypesAreChecked()
+    {
+        var table = Query("select 1.5 y, '2020-01-02' day union all select 'n.d.', null union all select 2, null", Table.FromDataReader);
+        Expect.Refused(() => table.Numbers("y"), "'n.d.'", "row 2");
+        Assert.Equal(Samples.Day("2020-01-02"), table.Numbers("day")[0]);
+    }
+
+    [Fact]
+    public void WhatCannotBeAColumnIsRefused()
+    {
+        Expect.Refused(() => Table.Empty.With("a", [1, 2]).With("b", [1]), "'b' has 1 values", "2 rows");
+        Expect.Refused(() => Table.Empty.With("a", [new List<int>()]), "'a'", "properties");
+        Expect.Refused(() => Table.FromRecords([Visits[0], null]), "Row 2");
+        Expect.Refused(() => Table.Parse("y,Y2,y2,y\n1,2,3,4\n").Numbers("y"), "Columns 1 and 4");
+        Expect.Refused(() => Table.Parse("Ab,aB\n1,2\n").Numbers("ab"), "'Ab', 'aB'");
+    }
+
+    private static Visit[] Read(Table table) =>
+    [
+        .. table.Numbers("distance").Select((distance, row) => new Visit(
+            table.Labels("subject")[row]!,
+            Enum.Parse<Sex>(table.Labels("sex")[row]!),
+            (int)table.Numbers("age")[row],
+            double.IsNaN(distance) ? null : distance)),
+    ];
+
+    private static string Inserted() =>
+        "create table growth (subject text, sex text, age integer, distance real); insert into growth values "
+        + string.Join(',', Visits.Select(visit => FormattableString.Invariant(
+            $"('{visit.Subject}', '{visit.Sex}', {visit.Age}, {(object?)visit.Distance ?? "null"})")))
+        + "; select * from growth";
+
+    private static Table Query(string sql, Func<IDataReader, Table> read)
+    {
+        using var database = new SqliteConnection("Data Source=:memory:");
+        database.Open();
+        using var command = new SqliteCommand(sql, database);
+        using var reader = command.ExecuteReader();
+        return read(reader);
+    }
+
+    private sealed record Visit(string Subject, Sex Sex, int Age, double? Distance);
+}

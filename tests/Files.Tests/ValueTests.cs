@@ -1,0 +1,188 @@
+using System.Globalization;
+using MixedModels.Core;
+
+namespace Files.Tests;
+
+/// <summary>Numbers, dates, identifiers and missing values.</summary>
+public class ValueTests
+{
+    private const double NaN = double.NaN;
+
+    [Theory]
+    [InlineData(',', "1e3|-2.5E-1|+.5|\u22123|２６", new[] { 1000, -0.25, 0.5, -3, 26 })]
+    [InlineData(';', "1,5|2|1.234,5", new[] { 1.5, 2, 1234.5 })]
+    [InlineData(';', "1,234|2,500", new[] { 1.234, 2.5 })]
+    [InlineData(';', "1.234|1.234.567", new[] { 1234.0, 1234567 })]
+    [InlineData(';', "1.234|0.5", new[] { 1.234, 0.5 })]
+    [InlineData(';', "1\u00A0234,5|12 000", new[] { 1234.5, 12000 })]
+    [InlineData(',', "1,234|999", new[] { 1234.0, 999 })]
+    [InlineData(',', "1,234.5|12,34,567|1'000.5", new[] { 1234.5, 1234567, 1000.5 })]
+    [InlineData('\t', "1.234|2.500", new[] { 1.234, 2.5 })]
+    [InlineData(',', "1|NA|.|.A|._|#N/A|NULL|\\N|NaN|n/a|", new[] { 1, NaN, NaN, NaN, NaN, NaN, NaN, NaN, NaN, NaN, NaN })]
+    public void NumbersAreReadAsWritten(char separator, string cells, double[] values) =>
+        Assert.Equal(values, Samples.Column(cells.Split('|'), separator).Numbers("x"));
+
+    [Theory]
+    [InlineData(';', "1.234|987", 1.234, 1234)]
+    [InlineData('\t', "1,234|987", 1234, 1.234)]
+    public void ANumberThatCouldBeReadInTwoWaysIsAskedAbout(char separator, string cells, double point, double comma)
+    {
+        double First(char? mark) => Samples.Column(cells.Split('|'), separator, new() { DecimalMark = mark }).Numbers("x")[0];
+        Expect.Refused(() => First(null), cells[..5], "--decimal");
+        Assert.Equal((point, comma), (First('.'), First(',')));
+    }
+
+    [Fact]
+    public void OtherColumnsSettleTheDecimalMark() =>
+        Assert.Equal([1234, 987], Table.Parse("x;y\n1.234;0,5\n987;1,25\n").Numbers("x"));
+
+    [Fact]
+    public void ASlipAmongDecimalsIsNotTakenForThousands() =>
+        Expect.Refused(() => Samples.Column(["21.5", "21,500", "22.25"], ',').Numbers("x"), "'21,500'");
+
+    [Theory]
+    [InlineData("<16.5")]
+    [InlineData("21,5")]
+    [InlineData("#DIV/0!")]
+    [InlineData("Inf")]
+    [InlineData("1e999")]
+    [InlineData("None")]
+    public void StrayTextIsAnErrorAndNeverMakesAFactor(string stray)
+    {
+        var table = Samples.Column(["1.5", "2.5", stray, "3.5"]);
+        Expect.Refused(() => table.Numbers("x"), "'x'", stray, "line 4");
+        Expect.Refused(() => ColumnModule.factor(FrameModule.column("x", table.Frame)), stray);
+    }
+
+    [Fact]
+    public void PercentagesAreNotTakenForLevels()
+    {
+        var table = Samples.Column(Enumerable.Range(1, 30).Select(number => number + "%"));
+        Expect.Refused(() => ColumnModule.factor(FrameModule.column("x", table.Frame)), "'1%'", "--factor");
+    }
+
+    [Fact]
+    public void WordsThatCouldBeLevelsAreMissingOnlyAmongMeasurements()
+    {
+        Assert.Equal(["None", "Na", "-", null], Samples.Column(["None", "Na", "-", "NA"]).Labels("x"));
+        var measured = Samples.Column(["None", "-", .. Enumerable.Range(1, 20).Select(number => number + ".5")]);
+        Assert.Equal([NaN, NaN, 1.5], measured.Numbers("x").Take(3));
+        Expect.Noted(measured, "'None' is a missing value");
+    }
+
+    [Fact]
+    public void NorthAmericaCanBeARegion()
+    {
+        Expect.Noted(Samples.Column(["NA", "EU"]), "--not-missing");
+        Assert.Equal(["NA", "EU"], Samples.Column(["NA", "EU"], options: new() { NotMissing = ["NA"] }).Labels("x"));
+        Assert.Equal(["NA", null, "EU"], Table.Parse("x,y\n\"NA\",1\nNA,2\n\"EU\",3\n").Labels("x"));
+        Assert.Equal([null, "EU"], Table.Parse("\"x\",\"y\"\n\"NA\",\"1\"\n\"EU\",\"3\"\n").Labels("x"));
+    }
+
+    [Theory]
+    [InlineData(10)]
+    [InlineData(5000)]
+    public void CodesForMissingValuesMatchByValue(int rows)
+    {
+        string[] cells = [.. Enumerable.Range(0, rows).Select(row => row + ".25"), "-999.0", "BLQ"];
+        var values = Samples.Column(cells, options: new() { Missing = ["-999", "BLQ"] }).Numbers("x");
+        Assert.Equal([rows - 0.75, NaN, NaN], values.TakeLast(3));
+    }
+
+    [Theory]
+    [InlineData("2019-12-28|2020/1/5")]
+    [InlineData("28.12.2019|05.01.2020")]
+    [InlineData("12/28/19|1/5/20")]
+    [InlineData("28DEC2019|05JAN2020:00:00:00")]
+    [InlineData("28-Dec-19|5 January 2020")]
+    [InlineData("Dec 28, 2019|January 5, 2020 12:00 AM")]
+    [InlineData("2019-12-28T00:00:00Z|2020-01-05 05:30:00.000+05:30")]
+    [InlineData("2019-12-28 00:00:00 UTC|2020-01-04 23:00:00-01")]
+    public void DatesAreDays(string cells) =>
+        Assert.Equal([Samples.Day("2019-12-28"), Samples.Day("2020-01-05")], Samples.Column(cells.Split('|')).Numbers("x"));
+
+    [Fact]
+    public void WhereDayAndMonthCouldBeSwappedItAsks()
+    {
+        Table Read(DateOrder? order) => Samples.Column(["01/02/03", "01/03/03"], options: new() { DateOrder = order });
+        Expect.Refused(() => Read(null).Numbers("x"), "01/02/03", "--dates");
+        Assert.Equal([0, 1], Read(null).Numbers("id"));
+        Assert.Equal(Samples.Day("2003-02-01"), Read(DateOrder.DayMonthYear).Numbers("x")[0]);
+        Assert.Equal(Samples.Day("2003-01-02"), Read(DateOrder.MonthDayYear).Numbers("x")[0]);
+        Assert.Equal(Samples.Day("2001-02-03"), Read(DateOrder.YearMonthDay).Numbers("x")[0]);
+    }
+
+    [Fact]
+    public void AnImpossibleDateIsAnError() =>
+        Expect.Refused(() => Samples.Column(["2020-02-28", "2020-02-30", "2020-03-01"]).Numbers("x"), "line 3");
+
+    [Theory]
+    [InlineData("12/2019|01/2020|02/2020")]
+    [InlineData("Dec 2019|Jan 2020|Feb 2020")]
+    [InlineData("Day -7|day 0.5|Day 4|Day 12")]
+    [InlineData("-10|-2|3|20")]
+    [InlineData("Étape 1|étape 2|Etape 3")]
+    public void VisitsAreInTheOrderOfTime(string cells)
+    {
+        var column = FrameModule.column("x", Samples.Column(Enumerable.Reverse(cells.Split('|'))).Frame);
+        Assert.Equal(cells.Split('|'), ColumnModule.factor(column).Labels);
+        Assert.True(ColumnModule.showsOrder(column));
+    }
+
+    /// <summary>A long column of different numbers is kept in another way than a short one.</summary>
+    [Theory]
+    [InlineData(0, '.')]
+    [InlineData(5000, '.')]
+    [InlineData(5000, ',')]
+    public void IdentifiersStayAsTyped(int others, char mark)
+    {
+        string[] odd = ["01", "1", "001", "1.1", "1.10", "0", "-0", "1E5", "9007199254740990012", "9007199254740990013", "A7"];
+        var cells = Enumerable.Range(2, others).Select(row => row + ".5").Concat(odd).Select(id => id.Replace('.', mark)).ToArray();
+        var table = Samples.Column(cells);
+        Assert.Equal(cells, table.Labels("x"));
+        Assert.Equal(cells.Length, ColumnModule.identifiers(FrameModule.column("x", table.Frame)).Labels.Length);
+        Expect.Refused(() => table.Numbers("x"), "'A7'", $"line {cells.Length + 1}");
+    }
+
+    [Fact]
+    public void IdentifiersThatASpreadsheetRoundedAreRefused()
+    {
+        var column = FrameModule.column("x", Samples.Column(["1.23457E+11", "1.23457E+11"]).Frame);
+        Expect.Refused(() => ColumnModule.identifiers(column), "1.23457E+11", "line 2");
+    }
+
+    [Theory]
+    [InlineData("R", "")]
+    [InlineData("F3", "")]
+    [InlineData("E8", "")]
+    [InlineData("F4", "de-DE")]
+    [InlineData("N2", "de-DE")]
+    [InlineData("N0", "de-DE")]
+    public void ManyNumbersAreReadToTheLastBit(string format, string culture)
+    {
+        var numbers = new NumberFormatInfo();
+        (numbers.NumberDecimalSeparator, numbers.NumberGroupSeparator) = culture == "" ? (".", ",") : (",", ".");
+        var random = new Random(2);
+        var cells = Enumerable.Range(0, 12_000)
+            .Select(row => ((random.NextDouble() - 0.3) * Math.Pow(10, random.Next(1, row < 9000 ? 6 : 14))).ToString(format, numbers))
+            .ToArray();
+        Assert.Equal(cells.Select(cell => double.Parse(cell, NumberStyles.Float | NumberStyles.AllowThousands, numbers)), Samples.Column(cells, ';').Numbers("x"));
+    }
+
+    [Fact]
+    public void TheMachinesCultureDoesNotMatter()
+    {
+        var (before, culture) = (CultureInfo.CurrentCulture, (CultureInfo)CultureInfo.InvariantCulture.Clone());
+        (culture.NumberFormat.NumberDecimalSeparator, culture.NumberFormat.NumberGroupSeparator) = (",", ".");
+        CultureInfo.CurrentCulture = culture;
+        try
+        {
+            Expect.Growth(Samples.Growth);
+            Expect.Growth(Samples.Read(Samples.Fixture("growth.xlsx")));
+        }
+        finally
+        {
+            CultureInfo.CurrentCulture = before;
+        }
+    }
+}
