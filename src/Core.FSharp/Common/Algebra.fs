@@ -127,20 +127,67 @@ let inverse (root: Matrix) : Matrix =
     Dense.InvertFromCholesky inverted
     inverted
 
-/// log|LL′|.
-let logDeterminant (root: Matrix) : float =
-    // One logarithm serves many pivots, for as long as their product stays in range.
+/// The sum of the logarithms of positive numbers.
+let inline sumOfLogs (count: int) ([<InlineIfLambda>] value: int -> float) : float =
+    // One logarithm serves many numbers, for as long as their product stays in range.
     let mutable sum = 0.0
     let mutable product = 1.0
 
-    for i in 0 .. root.Rows - 1 do
-        product <- product * root[i, i]
+    for i in 0 .. count - 1 do
+        product <- product * value i
 
         if product > 1e100 || product < 1e-100 then
             sum <- sum + log product
             product <- 1.0
 
-    2.0 * (sum + log product)
+    sum + log product
+
+/// log|LL′|.
+let logDeterminant (root: Matrix) : float =
+    2.0 * sumOfLogs root.Rows (fun i -> root[i, i])
+
+/// The sum of matrices of one shape, in their order.
+let total (rows: int) (columns: int) (parts: Matrix[]) : Matrix =
+    let sum = Matrix(rows, columns)
+
+    for part in parts do
+        accumulate 1.0 part sum
+
+    sum
+
+/// L with LL′ = A, and the row of each column's pivot, where A is positive semi-definite. The pivots are the largest
+/// left, so L is a triangle once its rows are put in their order. Columns past the rank are zero.
+let semidefiniteRoot (a: Matrix) : (Matrix * int[]) option =
+    let size = a.Rows
+    let rest, root, order = a.Copy(), Matrix(size, size), Array.init size id
+    let noise (i: int) (j: int) : float = 1e-13 * sqrt (a[i, i] * a[j, j])
+
+    for column in 0 .. size - 1 do
+        for place in column + 1 .. size - 1 do
+            if rest[order[place], order[place]] > rest[order[column], order[column]] then
+                let larger = order[place]
+                order[place] <- order[column]
+                order[column] <- larger
+
+        let pivot = order[column]
+
+        if rest[pivot, pivot] > noise pivot pivot then
+            let length = sqrt rest[pivot, pivot]
+
+            for place in column .. size - 1 do
+                set root order[place] column (rest[order[place], pivot] / length)
+
+            for i in 0 .. size - 1 do
+                for j in 0 .. size - 1 do
+                    increase rest i j (-root[i, column] * root[j, column])
+
+    let mutable explained = true
+
+    for i in 0 .. size - 1 do
+        for j in 0..i do
+            explained <- explained && abs rest[i, j] <= 100.0 * noise i j
+
+    if explained then Some(root, order) else None
 
 /// The eigenvalues of a symmetric matrix, ascending, and its eigenvectors as columns.
 let eigen (a: Matrix) : float[] * Matrix =

@@ -59,7 +59,7 @@ let private firstOrder (layout: Layout) : Correlation =
 /// e_t = Σ ar(j)·e_(t-j) + w_t + Σ ma(k)·w_(t-k), with the signs of R's `arima` and nlme.
 let correlation (p: int) (q: int) (layout: Layout) : Correlation =
     let named (name: string) (count: int) : Parameter[] =
-        Array.init count (fun lag -> parameter Domain.Free $"{name}({lag + 1})")
+        Array.init count (fun lag -> parameter Domain.Free (name + "(" + string (lag + 1) + ")"))
 
     let leading (count: int) (first: float) : float[] =
         Array.init count (fun lag -> first * pown 0.05 lag)

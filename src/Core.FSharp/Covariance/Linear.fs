@@ -72,7 +72,7 @@ let toeplitz (bands: int option) : Structure =
                 if lag = 0 then
                     parameter Domain.Variance "var"
                 else
-                    parameter Domain.Free $"cov({lag})"))
+                    parameter Domain.Free ("cov(" + string lag + ")")))
             (fun theta i j -> if i - j < lags then theta[i - j] else zero)
             (fun moments ->
                 let variance = pooledVariance size moments

@@ -48,9 +48,9 @@ let private build (contrasts: Matrix) (inner: Structure) : Form =
 
     let labels =
         Array.init size (fun j ->
-            if j < count then $"contrast{j + 1}"
+            if j < count then "contrast" + string (j + 1)
             elif count = size - 1 then "rest"
-            else $"rest{j - count + 1}")
+            else "rest" + string (j - count + 1))
 
     let structured = inner.Build(levels (Array.take count labels))
     let first = structured.Parameters.Length

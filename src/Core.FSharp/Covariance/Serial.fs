@@ -32,7 +32,7 @@ let toeplitz (bands: int option) (layout: Layout) : Correlation =
     let size = layout.Labels.Length
     let lags = min size (defaultArg bands size) - 1
 
-    { Parameters = Array.init lags (fun lag -> parameter Domain.Correlation $"rho({lag + 1})")
+    { Parameters = Array.init lags (fun lag -> parameter Domain.Correlation ("rho(" + string (lag + 1) + ")"))
       Entry =
         fun theta i j ->
             if i - j <= lags then
@@ -52,7 +52,7 @@ let antedependent (layout: Layout) : Correlation =
     { Parameters =
         labels
         |> Array.pairwise
-        |> Array.map (fun (earlier, later) -> parameter Domain.Correlation $"rho({earlier},{later})")
+        |> Array.map (fun (earlier, later) -> parameter Domain.Correlation ("rho(" + earlier + "," + later + ")"))
       Entry = fun theta i j -> Array.sub theta j (i - j) |> Array.reduce (*)
       Starts = fun moments -> [ Array.init (labels.Length - 1) (start moments) ]
       Dependence = Dependence.Markov }

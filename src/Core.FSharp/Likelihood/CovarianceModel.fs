@@ -49,3 +49,96 @@ type internal CovarianceModel =
         /// The length of θ.
         Count: int
     }
+
+    /// The random terms as written, and then the residual.
+    member this.Components: Component[] =
+        Array.append (this.Random |> Array.map _.Component) [| this.Residual |]
+
+    member this.SiteOf(row: int) : int =
+        let sites = this.Design.Residual.Sites
+        if sites.Length = 0 then 0 else sites[row]
+
+module internal CovarianceModel =
+    let private lay (offset: int) (form: Form) (by: Factor option) : Component =
+        { Form = form
+          Offset = offset
+          Groups = by |> Option.map _.Labels |> Option.defaultValue [| "" |]
+          GroupOfRow = by |> Option.map _.Codes |> Option.defaultValue [||] }
+
+    /// A basis in which Z's columns are uncorrelated, with a mean square of 1, so that G's fit ignores their units.
+    let private orthonormal (z: ModelMatrix) : Matrix =
+        let r = Mean.triangle 1 z [||]
+
+        if Array.contains true (Mean.dependent r) then
+            Algebra.identity r.Rows
+        else
+            Algebra.scale (sqrt (float z.Rows)) (Mean.invert r)
+
+    let private term (offset: int) (design: RandomDesign) : RandomTerm =
+        let form, size = design.Structure.Build design.Layout, design.Z.Names.Length
+
+        let basis =
+            if form.Shape = Shape.Triangle && size > 1 then
+                orthonormal design.Z
+            else
+                Algebra.identity size
+
+        let z = Matrix(design.Z.Rows, size)
+
+        Mean.iterate design.Z [||] z.Rows id (fun row j value ->
+            for column in j .. size - 1 do
+                Algebra.increase z row column (value * basis[j, column]))
+
+        { Design = design
+          Component = lay offset form design.By
+          Basis = basis
+          Z = z }
+
+    let private next (part: Component) : int = part.First part.Groups.Length
+
+    let create (design: Design) : CovarianceModel =
+        let random, offset =
+            design.Random
+            |> Array.mapFold
+                (fun offset design ->
+                    let term = term offset design
+                    term, next term.Component)
+                0
+
+        let residual =
+            lay offset (design.Residual.Structure.Build design.Residual.Layout) design.Residual.By
+
+        { Design = design
+          Random = random
+          Residual = residual
+          Count = next residual }
+
+    let private changeBasis (change: Matrix -> Matrix) (model: CovarianceModel) (theta: float[]) : float[] =
+        let changed = Array.copy theta
+
+        for term in model.Random |> Array.filter (fun term -> term.Component.Form.Shape = Shape.Triangle) do
+            let size = term.Basis.Rows
+
+            for group in 0 .. term.Component.Groups.Length - 1 do
+                let first = term.Component.First group
+                let g = Algebra.init size size (fun i j -> theta[first + Form.cell (max i j) (min i j)])
+                let moved = Algebra.sandwich (change term.Basis) g
+
+                for i, j in Form.cells size do
+                    changed[first + Form.cell i j] <- moved[i, j]
+
+        changed
+
+    /// The parameters as reported, from the working ones. The map is linear.
+    let toReported (model: CovarianceModel) (theta: float[]) : float[] = changeBasis id model theta
+
+    let ofReported (model: CovarianceModel) (reported: float[]) : float[] = changeBasis Mean.invert model reported
+
+    /// The matrix of one of those two maps.
+    let jacobian (map: CovarianceModel -> float[] -> float[]) (model: CovarianceModel) : Matrix =
+        let matrix = Algebra.identity model.Count
+
+        for j in 0 .. model.Residual.Offset - 1 do
+            map model (Algebra.column matrix j) |> Array.iteri (fun i value -> Algebra.set matrix i j value)
+
+        matrix

@@ -1,5 +1,6 @@
 namespace MixedModels.Core
 
+open MixedModels
 open MixedModels.Kernels
 
 /// Kenward and Roger's (1997) sums over pairs of parameters with weights w, between F′X′V⁻¹ and V⁻¹XF.
@@ -10,6 +11,17 @@ type internal WeightedTerms =
         Products: Matrix
         /// Σ w_rs V_rs.
         Seconds: Matrix
+    }
+
+/// What the subjects of one group would show, had they come to every visit (Jennrich and Schluchter 1986, 3.3).
+[<ReferenceEquality>]
+type internal Completion =
+    {
+        Subjects: int
+        /// θ → Σ over all the visits.
+        Covariance: Dual[] -> int -> int -> Dual
+        /// The expected covariance of the complete residuals: their S, or under REML their S₂.
+        Expected: Matrix
     }
 
 /// The likelihood at one θ, with β at its generalised least squares estimate. All derivatives are of the deviance,
@@ -29,9 +41,13 @@ type internal Point =
         /// A cheap positive semi-definite stand-in for the Hessian: ML's expected one, or the average information.
         Metric: Lazy<Matrix>
         Hessian: Lazy<Matrix>
+        /// tr(V⁻¹V_rV⁻¹V_s), which is ML's expected Hessian. It is singular only where V itself is not identified.
+        PairTraces: Lazy<Matrix>
         ExpectedHessian: Lazy<Matrix>
         /// For each r, T′V_rT with T = V⁻¹[XF, e], of order rank(X) + 1 and with its last diagonal entry zeroed.
         /// With Q its leading block and u the rest of its last column, ∂Φ/∂θ_r = FQF′ and ∂β/∂θ_r = -Fu.
         Sensitivities: Lazy<Matrix[]>
         Weighted: Matrix -> WeightedTerms
+        /// One for each group of subjects that share visits. Empty under the other evaluators.
+        Completions: Lazy<Completion[]>
     }

@@ -1,5 +1,6 @@
 namespace MixedModels.Core
 
+open MixedModels
 open MixedModels.Kernels
 
 /// A derivative of V: by θ[First] alone where `Second` is -1, and otherwise by both, with Second ≤ First.
@@ -26,3 +27,53 @@ type internal IBlock =
     abstract Trace: Direction -> float
     /// Adds tr(V⁻¹V_rV⁻¹V_s) to entry (r, s), for all pairs of parameters.
     abstract AddPairTraces: Matrix -> unit
+
+module internal Direction =
+    let first (parameter: int) : Direction = { First = parameter; Second = -1 }
+
+    /// A number's derivative in a direction.
+    let derivative (direction: Direction) (number: Dual) : float =
+        let variables = number.Variables
+        let mutable row = -1
+        let mutable column = -1
+
+        for place in 0 .. variables.Length - 1 do
+            if variables[place] = direction.First then
+                row <- place
+
+            if variables[place] = direction.Second then
+                column <- place
+
+        if row < 0 then 0.0
+        elif direction.Second < 0 then number.First row
+        elif column < 0 then 0.0
+        else number.Second(row, column)
+
+    /// The variables that any of the numbers depends on, ascending.
+    let parameters (numbers: Dual[]) : int[] =
+        let found = ResizeArray<int>()
+
+        for number in numbers do
+            for variable in number.Variables do
+                if not (found.Contains variable) then
+                    found.Add variable
+
+        found.Sort()
+        found.ToArray()
+
+    /// Matrices of one shape, as the rows of one.
+    let stack (matrices: Matrix[]) : Matrix =
+        let size = if matrices.Length = 0 then 0 else matrices[0].Rows * matrices[0].Columns
+        let stacked = Matrix(matrices.Length, size)
+        matrices |> Array.iteri (fun i matrix -> matrix.CopyTo(stacked.RowRange(i, 1).Reshape(matrix.Rows, matrix.Columns)))
+        stacked
+
+    /// tr(A_r′B_s) for all r and s.
+    let pairs (left: Matrix[]) (right: Matrix[]) : Matrix =
+        Algebra.timesTransposed (stack left) (stack right)
+
+    /// Adds a multiple of a matrix over some parameters to one over all.
+    let scatter (parameters: int[]) (scale: float) (own: Matrix) (target: Matrix) : unit =
+        for r in 0 .. parameters.Length - 1 do
+            for s in 0 .. parameters.Length - 1 do
+                Algebra.increase target parameters[r] parameters[s] (scale * own[r, s])

@@ -1,0 +1,170 @@
+/// Splits V into its independent blocks, finds from the data how the factors nest in each, and picks its algebra.
+module internal MixedModels.Core.Blocks
+
+open System.Collections.Generic
+open MixedModels
+
+/// A dense block needs memory for several matrices of this order.
+[<Literal>]
+let private LargestDense = 4000
+
+/// A factor's codes, with room to note one row of each level.
+[<ReferenceEquality>]
+type private Linking = { Codes: int[]; Seen: int[] }
+
+[<ReferenceEquality>]
+type private Planner =
+    {
+        Model: CovarianceModel
+        Terms: Linking[]
+        /// The residual's subjects, where their rows are correlated.
+        Subjects: Linking option
+        Patterns: Dictionary<int[], int>
+    }
+
+let private linking (factor: Factor) : Linking =
+    { Codes = factor.Codes
+      Seen = Array.create factor.Labels.Length -1 }
+
+/// The sets of rows that a chain of shared levels connects, by union and find.
+let private connected (factors: Linking list) (rows: int[]) : int[][] =
+    let parents = Array.init rows.Length id
+
+    let root (place: int) : int =
+        let mutable top = place
+
+        while parents[top] <> top do
+            parents[top] <- parents[parents[top]]
+            top <- parents[top]
+
+        top
+
+    for factor in factors do
+        for place in 0 .. rows.Length - 1 do
+            let level = factor.Codes[rows[place]]
+
+            if factor.Seen[level] < 0 then
+                factor.Seen[level] <- place
+            else
+                let a, b = root place, root factor.Seen[level]
+                parents[max a b] <- min a b
+
+        for row in rows do
+            factor.Seen[factor.Codes[row]] <- -1
+
+    let numbers = Array.zeroCreate rows.Length
+    let mutable count = 0
+
+    for place in 0 .. rows.Length - 1 do
+        if root place = place then
+            numbers[place] <- count
+            count <- count + 1
+        else
+            numbers[place] <- numbers[root place]
+
+    let sets = Grouped.byCodes count numbers
+    Array.init count (sets.Rows >> Array.map (fun place -> rows[place]))
+
+let private isConstant (rows: int[]) (factor: Linking) : bool =
+    rows |> Array.forall (fun row -> factor.Codes[row] = factor.Codes[rows[0]])
+
+let private factorDense (model: CovarianceModel) (terms: int list) (rows: int[]) (context: BlockContext) : (int[] -> IBlock) option =
+    let entry (theta: Dual[]) : int -> int -> Dual =
+        let between = Marginal.entry model [ for term in terms -> model.Random[term] ] theta
+        fun i j -> between rows[i] rows[j]
+
+    DenseBlock.factor rows.Length (entry context.Constants) (lazy (entry context.Variables))
+
+let private dense (planner: Planner) (terms: int list) (rows: int[]) : Planned =
+    let model = planner.Model
+
+    if rows.Length > LargestDense then
+        Refuse.model (
+            $"The model makes {rows.Length} rows correlated in a way that needs their whole covariance matrix, and the "
+            + $"limit is {LargestDense}. For long series use ar1, car1 or adh with no nugget; or use smaller subjects."
+        )
+
+    let factor =
+        if terms.IsEmpty then
+            let key = Array.append [| model.Residual.GroupOf rows[0] |] (Array.map model.SiteOf rows)
+            planner.Patterns.TryAdd(key, planner.Patterns.Count) |> ignore
+            let pattern = planner.Patterns[key]
+            fun (context: BlockContext) -> context.Factors.GetOrAdd(pattern, lazy (factorDense model [] rows context)).Value
+        else
+            factorDense model terms rows
+
+    { Rows = rows
+      At = factor >> Option.map (fun block -> block rows) }
+
+let private leaf (rows: int[]) (create: int[] -> (int -> int -> Dual) -> Lazy<int -> int -> Dual> -> IBlock option) : Planned =
+    { Rows = rows
+      At = fun context -> create rows context.Value context.Entry }
+
+let private withTerm (model: CovarianceModel) (inner: Planned) (index: int) : Planned =
+    let term, rows = model.Random[index], inner.Rows
+    let weight (row: int) : float = model.Design.Weights |> Option.fold (fun _ weights -> sqrt weights[row]) 1.0
+    let z = Algebra.init rows.Length term.Z.Columns (fun i j -> term.Z[rows[i], j] * weight rows[i])
+    let group = term.Component.GroupOf rows[0]
+
+    { Rows = rows
+      At = fun context -> inner.At context |> Option.bind (NestedBlock.withEffects z context.Effects.[index].[group]) }
+
+/// Woodbury's identity needs R to be definite, though V can be so without it. A small block then turns dense.
+let private guarded (model: CovarianceModel) (terms: int list) (planned: Planned) : Planned =
+    let at (context: BlockContext) : IBlock option =
+        match planned.At context with
+        | Some block when block.Tolerance > 1e-7 -> Some block
+        | _ -> factorDense model terms planned.Rows context |> Option.map (fun block -> block planned.Rows)
+
+    if terms.IsEmpty || planned.Rows.Length > 64 then planned else { planned with At = at }
+
+let private sideBySide (parts: Planned[]) : Planned =
+    let rows = parts |> Array.collect _.Rows
+
+    { Rows = rows
+      At = fun context -> parts |> Array.map (fun part -> part.At context) |> Chunks.all |> Option.map (NestedBlock.sideBySide rows) }
+
+let private split (planner: Planner) (terms: int list) (rows: int[]) : int[][] =
+    connected (Option.toList planner.Subjects @ [ for term in terms -> planner.Terms[term] ]) rows
+
+/// The plan for some rows under the residual and the terms that are left.
+let rec private block (planner: Planner) (terms: int list) (rows: int[]) : Planned =
+    let model = planner.Model
+    let outer, inner = terms |> List.partition (fun term -> isConstant rows planner.Terms[term])
+    let wrap (planned: Planned) : Planned = List.fold (withTerm model) planned outer |> guarded model terms
+
+    match planner.Subjects with
+    | None when inner.IsEmpty -> wrap (leaf rows DiagonalBlock.create)
+    | Some subjects when isConstant rows subjects ->
+        let ordered = Array.sortBy model.SiteOf rows
+
+        if inner.IsEmpty && model.Residual.Form.Dependence = Dependence.Markov then
+            wrap (leaf ordered MarkovBlock.create)
+        else
+            wrap (dense planner inner ordered)
+    | _ ->
+        match split planner inner rows with
+        | [| _ |] -> wrap (dense planner inner rows)
+        | sets -> wrap (sideBySide (Array.map (block planner inner) sets))
+
+let plan (model: CovarianceModel) : Planned[] =
+    let subjects = model.Design.Residual.Subjects |> Option.map (snd >> linking)
+    let terms = List.init model.Random.Length id
+    let isIndependent = model.Residual.Form.Dependence = Dependence.Independent
+
+    let planner =
+        { Model = model
+          Terms = model.Random |> Array.map (fun term -> linking term.Design.Levels)
+          Subjects = if isIndependent then None else subjects
+          Patterns = Dictionary(HashIdentity.Structural) }
+
+    Array.init model.Design.Rows.Length id
+    |> split (if terms.IsEmpty then { planner with Subjects = subjects } else planner) terms
+    |> Array.map (block planner terms)
+
+/// The blocks at a θ, unless V is not positive definite there.
+let evaluate (threads: int) (model: CovarianceModel) (plan: Planned[]) (theta: float[]) : IBlock[] option =
+    BlockContext.create threads model theta
+    |> Option.bind (fun context -> plan |> Array.map (fun planned -> planned.At context) |> Chunks.all)
+
+let at (model: CovarianceModel) (theta: float[]) : IBlock[] option = evaluate 1 model (plan model) theta

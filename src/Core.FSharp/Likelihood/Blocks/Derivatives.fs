@@ -1,0 +1,101 @@
+namespace MixedModels.Core
+
+open System.Collections.Generic
+open MixedModels
+open MixedModels.Kernels
+
+/// One derivative of a symmetric matrix, held by its nonzeros until there are many. Only its maker adds to it.
+[<Sealed>]
+type private Derivative(size: int) =
+    let entries = ResizeArray<struct (int * int * float)>()
+    let mutable dense: Matrix option = None
+
+    let write (matrix: Matrix) (i: int) (j: int) (value: float) : unit =
+        Algebra.set matrix i j value
+        Algebra.set matrix j i value
+
+    member _.Add(i: int, j: int, value: float) : unit =
+        match dense with
+        | Some matrix -> write matrix i j value
+        | None when entries.Count <= size -> entries.Add(struct (i, j, value))
+        | None ->
+            let matrix = Matrix(size, size)
+            write matrix i j value
+
+            for struct (i, j, value) in entries do
+                write matrix i j value
+
+            dense <- Some matrix
+
+    member _.Apply(b: Matrix) : Matrix =
+        match dense with
+        | Some matrix -> Algebra.times matrix b
+        | None ->
+            let result = Matrix(size, b.Columns)
+
+            for struct (i, j, value) in entries do
+                Dense.AddScaled(value, Algebra.rowOf b j, result.Row i)
+
+                if i <> j then
+                    Dense.AddScaled(value, Algebra.rowOf b i, result.Row j)
+
+            result
+
+    member _.Inner(w: Matrix) : float =
+        match dense with
+        | Some matrix -> Algebra.inner matrix w
+        | None ->
+            let mutable sum = 0.0
+
+            for struct (i, j, value) in entries do
+                sum <- sum + value * (if i = j then w[i, i] else w[i, j] + w[j, i])
+
+            sum
+
+/// The first and second derivatives of a symmetric matrix A, from its entries.
+[<Sealed>]
+type internal Derivatives(size: int, entry: int -> int -> Dual) =
+    let found = Dictionary<int64, Derivative>()
+    let directions = ResizeArray<Direction>()
+    let key (direction: Direction) : int64 = (int64 direction.First <<< 32) + int64 direction.Second
+
+    let add (direction: Direction) (i: int) (j: int) (value: float) : unit =
+        if value <> 0.0 then
+            if not (found.ContainsKey(key direction)) then
+                found[key direction] <- Derivative size
+                directions.Add direction
+
+            found[key direction].Add(i, j, value)
+
+    do
+        for i in 0 .. size - 1 do
+            for j in 0..i do
+                let value = entry i j
+                value.Variables |> Array.iteri (fun place r -> add (Direction.first r) i j (value.First place))
+                Chain.seconds value (fun r s second -> add { First = r; Second = s } i j second)
+
+    let first, curved = directions.ToArray() |> Array.partition (fun direction -> direction.Second < 0)
+    let parameters = first |> Array.map _.First |> Array.sort
+
+    member _.Parameters: int[] = parameters
+
+    member _.Curved: Direction[] = curved
+
+    member _.Has(direction: Direction) : bool = found.ContainsKey(key direction)
+
+    /// A_d·B.
+    member _.Apply(direction: Direction, b: Matrix) : Matrix =
+        match found.TryGetValue(key direction) with
+        | true, derivative -> derivative.Apply b
+        | _ -> Matrix(size, b.Columns)
+
+    /// tr(A_d·W).
+    member _.Trace(direction: Direction, w: Matrix) : float =
+        match found.TryGetValue(key direction) with
+        | true, derivative -> derivative.Inner w
+        | _ -> 0.0
+
+    /// tr(A_r·W·A_s·W) over `Parameters`, for a symmetric W.
+    member this.PairTraces(w: Matrix) : Matrix =
+        let products = parameters |> Array.map (fun r -> this.Apply(Direction.first r, w))
+        Direction.pairs products (Array.map Algebra.transpose products)

@@ -1,0 +1,68 @@
+/// The chain rule through numbers that carry their derivatives. J has a row for each of them.
+module internal MixedModels.Core.Chain
+
+open MixedModels
+open MixedModels.Kernels
+
+/// J′A, for so many variables.
+let pull (count: int) (outputs: Dual[]) (a: Matrix) : Matrix =
+    let result = Matrix(count, a.Columns)
+
+    for row in 0 .. outputs.Length - 1 do
+        let output = outputs[row]
+
+        for place in 0 .. output.Variables.Length - 1 do
+            Dense.AddScaled(output.First place, Algebra.rowOf a row, result.Row output.Variables[place])
+
+    result
+
+/// JA.
+let push (outputs: Dual[]) (a: Matrix) : Matrix =
+    let result = Matrix(outputs.Length, a.Columns)
+
+    for row in 0 .. outputs.Length - 1 do
+        let output = outputs[row]
+
+        for place in 0 .. output.Variables.Length - 1 do
+            Dense.AddScaled(output.First place, Algebra.rowOf a output.Variables[place], result.Row row)
+
+    result
+
+/// J′g.
+let gradient (count: int) (outputs: Dual[]) (slopes: float[]) : float[] =
+    (pull count outputs (Algebra.asColumn slopes)).Data
+
+/// J′HJ, for a symmetric H.
+let pullBoth (count: int) (outputs: Dual[]) (h: Matrix) : Matrix =
+    pull count outputs (Algebra.transpose (pull count outputs h))
+
+/// JWJ′, for a symmetric W.
+let pushBoth (outputs: Dual[]) (w: Matrix) : Matrix =
+    push outputs (Algebra.transpose (push outputs w))
+
+/// Calls back with each pair of a number's variables, the later first, and its second derivative by them.
+let inline seconds (output: Dual) ([<InlineIfLambda>] visit: int -> int -> float -> unit) : unit =
+    if not output.IsLinear then
+        for i in 0 .. output.Variables.Length - 1 do
+            for j in 0..i do
+                visit output.Variables[i] output.Variables[j] (output.Second(i, j))
+
+/// The sum of the outputs' Hessians, each times its slope.
+let curvature (count: int) (outputs: Dual[]) (slopes: float[]) : Matrix =
+    let result = Matrix(count, count)
+
+    for row in 0 .. outputs.Length - 1 do
+        seconds outputs[row] (fun r s second ->
+            Algebra.increase result r s (slopes[row] * second)
+            Algebra.set result s r result[r, s])
+
+    result
+
+/// Each output's Σ w_rs·∂²/∂θ_r∂θ_s.
+let contract (outputs: Dual[]) (w: Matrix) : float[] =
+    let sums = Array.zeroCreate outputs.Length
+
+    for row in 0 .. outputs.Length - 1 do
+        seconds outputs[row] (fun r s second -> sums[row] <- sums[row] + (if r = s then 1.0 else 2.0) * w[r, s] * second)
+
+    sums

@@ -1,0 +1,185 @@
+/// The evaluator for random effects on one factor, at any times, with independent residuals. A reduced subject has
+/// V = σ²I + RGR′ whatever its number of rows, and subjects lie across vector lanes.
+module internal MixedModels.Core.RandomEffects
+
+open MixedModels
+open MixedModels.Kernels
+
+/// Some subjects at one θ.
+[<ReferenceEquality>]
+type private Whitened =
+    {
+        /// Z′V⁻¹Z and Z′V⁻¹D.
+        Information: Batch
+        Projected: Batch
+        Cross: Matrix
+        LogDeterminant: float
+        Tolerance: float
+    }
+
+/// The G of all the terms together, for the subjects that share a row's parameters.
+let private effects (model: CovarianceModel) (row: int) (theta: Dual[]) : int -> int -> Dual =
+    let entries = model.Random |> Array.map (fun term -> term.Component.Covariance theta (term.Component.GroupOf row))
+    let places = model.Random |> Array.mapi (fun term design -> Array.init design.Z.Columns (fun i -> term, i)) |> Array.concat
+
+    fun i j ->
+        let (term, a), (other, b) = places[i], places[j]
+        if term = other then entries[term] a b else Dual.Constant 0.0
+
+let private whiten (g: Matrix) (variance: float) (reduced: Reduced) : Whitened =
+    let size, lanes = g.Rows, reduced.R.Lanes
+    let v = Batch.times (Batch.timesShared reduced.R g) (Batch.transpose reduced.R)
+    Batch.addToDiagonal (fun _ -> variance) v
+    let root = Batch.cholesky v
+    let z, data = Batch.solveLower root reduced.R, Batch.solveLower root reduced.Data
+    let transposed = Batch.transpose z
+    let mutable logs, largest = 0.0, variance
+
+    for i in 0 .. size - 1 do
+        let entry = i * size + i
+        logs <- logs + Algebra.sumOfLogs lanes (fun lane -> root.Entries[entry, lane])
+
+        for lane in 0 .. lanes - 1 do
+            if v.Entries[entry, lane] > largest then
+                largest <- v.Entries[entry, lane]
+
+    { Information = Batch.times transposed z
+      Projected = Batch.times transposed data
+      Cross = Algebra.addScaled (Batch.totalGram data) (1.0 / variance) reduced.Within
+      LogDeterminant = 2.0 * logs + float (reduced.Rows.Length - size * lanes) * log variance
+      Tolerance = variance / largest }
+
+/// Each subject's cells of Z′V⁻¹Z and of (Z′T)(Z′T)′, mixed, with a column for each subject.
+let private mixed (mix: Mix) (information: Batch, u: Batch) : Matrix =
+    let result = Matrix(Cells.count u.Rows, u.Lanes)
+
+    for a, b in Form.cells u.Rows do
+        Dense.AddScaled(mix.Trace, information.Read(a, b), result.Row(Form.cell a b))
+
+        for j in 0 .. u.Columns - 1 do
+            let weight = if j = u.Columns - 1 then mix.Residual else mix.Mean
+
+            if weight <> 0.0 then
+                Lanes.AddProducts(weight, u.Read(a, j), u.Read(b, j), result.Row(Form.cell a b))
+
+    result
+
+let private information: Mix = { Trace = 1.0; Mean = 0.0; Residual = 0.0 }
+
+/// Σ (Z′T)′N(Z′T), where `spread` takes the cells of a subject's Z′V⁻¹Z to those of its N.
+let private products (spread: Matrix) (part: Batch * Batch) : Matrix =
+    let u = snd part
+    let cells, middle = Algebra.times spread (mixed information part), Batch.zero u.Rows u.Rows u.Lanes
+
+    for i in 0 .. u.Rows - 1 do
+        for j in 0 .. u.Rows - 1 do
+            cells.Row(Cells.at i j).CopyTo(middle.At(i, j))
+
+    let turned = Batch.times middle u
+    Array.init u.Rows (fun i -> Algebra.timesTransposed (u.Row i) (turned.Row i)) |> Algebra.total u.Columns u.Columns
+
+/// The sums by G's cells, and by one more direction, V itself, whose sums follow from the others. Since
+/// σ²I = V - ZGZ′, the two kinds span every change in θ.
+let private cellSums (threads: int) (cells: Dual[]) (rows: int) (transform: Matrix) (whitened: Whitened[]) : CellSums =
+    let size, width, last = whitened[0].Information.Rows, transform.Rows, cells.Length - 1
+    let parts = whitened |> Chunks.map threads (fun part -> part.Information, Batch.timesShared part.Projected transform)
+    let cross = whitened |> Array.map _.Cross |> Algebra.total width width |> Algebra.sandwich (Algebra.transpose transform)
+
+    let sum (rows: int) (columns: int) (work: Batch * Batch -> Matrix) : Matrix =
+        Algebra.total rows columns (Chunks.map threads work parts)
+
+    let slopes (mix: Mix) : float[] =
+        let sums = sum last 1 (fun part -> Algebra.times (mixed mix part) (Algebra.asColumn (Array.create (snd part).Lanes 1.0)))
+        Array.append (Array.map2 (*) sums.Data (Cells.multiplicities size)) [| Profile.ofScale mix (float rows) cross |]
+
+    let pairs (mix: Mix) : Matrix =
+        let inner = Cells.pairs size (sum last last (fun part -> Algebra.timesTransposed (mixed information part) (mixed mix part)))
+        let border = slopes mix
+        Algebra.init cells.Length cells.Length (fun i j -> if max i j = last then border[min i j] else inner[i, j])
+
+    let sensitivities =
+        lazy
+            (let gram = sum (size * width) (size * width) (fun (_, u) -> Algebra.rowGram u.Entries)
+             let result = Matrix(cells.Length, Cells.count width)
+
+             for a in 0 .. size - 1 do
+                 Cells.sensitivities a (gram.RowRange(a * width, width)) result
+
+             Profile.pack width result last (fun i j -> cross[i, j])
+             result)
+
+    let weighted (weights: Matrix) : Matrix =
+        let border = Algebra.init 1 cells.Length (fun _ j -> (if j = last then 1.0 else 2.0) * weights[last, j])
+
+        sum width width (products (Cells.spread size (weights.Slice(0, 0, last, last))))
+        |> Algebra.addScaled (Profile.unpack (width - 1) (Algebra.times border sensitivities.Value) 0) 1.0
+
+    { Cells = cells
+      Slopes = slopes
+      Pairs = pairs
+      Sensitivities = fun () -> sensitivities.Value
+      Products = weighted }
+
+let private evaluate (threads: int) (model: CovarianceModel) (groups: Reduced[][]) (response: Response) (theta: float[]) : Point option =
+    let size, width = groups[0].[0].R.Rows, response.Mean.Rank + 1
+
+    let parameters (theta: Dual[]) (group: Reduced[]) : (int -> int -> Dual) * Dual =
+        let row = group[0].Rows[0]
+        effects model row theta, Marginal.residualEntry model theta row row
+
+    let whitened =
+        groups
+        |> Array.map (fun group ->
+            let g, variance = parameters (Form.constants theta) group
+            Chunks.map threads (whiten (Form.values size g) variance.Value) group)
+
+    let ofGroup (transform: Matrix) (group: Reduced[]) (parts: Whitened[]) : CellSums =
+        let g, variance = parameters (Form.variables theta) group
+        let scale = variance / variance.Value
+        let cells = Cells.ofEntries size g |> Array.map (fun cell -> cell - scale * cell.Value)
+        cellSums threads (Array.append cells [| scale |]) (group |> Array.sumBy _.Rows.Length) transform parts
+
+    let parts = Array.concat whitened
+
+    Profile.point
+        response
+        theta
+        (parts |> Array.sumBy _.LogDeterminant)
+        (parts |> Array.minBy _.Tolerance).Tolerance
+        (parts |> Array.map _.Cross |> Algebra.total width width)
+        (fun transform -> Cells.chain model.Count response.Mean.Rank (Array.map2 (ofGroup transform) groups whitened))
+
+/// The subjects of each set of parameters, if the evaluator applies. It divides by σ², so each set needs enough rows
+/// beyond its random effects to keep σ² from zero.
+let private find (model: CovarianceModel) (mean: Mean) : (Grouped * int[][]) option =
+    let size = model.Random |> Array.sumBy _.Z.Columns
+    let sites = model.Design.Residual.Sites
+
+    if size = 0 || size > 30 || model.Residual.Form.Dependence <> Dependence.Independent then
+        None
+    else
+        let subjects = Grouped.byFactor model.Random[0].Design.Levels
+
+        if
+            model.Random |> Array.tail |> Array.forall (fun term -> Grouped.matches term.Design.Levels subjects)
+            && Grouped.shares sites subjects
+            && Grouped.shares model.Residual.GroupOfRow subjects
+        then
+            let groups = Grouped.gather (sites :: [ for part in model.Components -> part.GroupOfRow ]) subjects
+            let spare (members: int[]) : int = members |> Array.sumBy (fun subject -> max 0 (subjects.Size subject - size))
+            if groups |> Array.forall (fun members -> spare members > mean.Rank) then Some(subjects, groups) else None
+        else
+            None
+
+let tryPrepare (threads: int) (model: CovarianceModel) (mean: Mean) : Evaluator option =
+    find model mean
+    |> Option.map (fun (subjects, groups) ->
+        let worthwhile (threads: int) : int = Chunks.worthwhile threads (50.0 * float mean.X.Rows)
+
+        let reduced =
+            groups
+            |> Array.map (Chunks.runs 2000 subjects.Size >> Chunks.map (worthwhile threads) (Reduction.create model mean subjects))
+
+        fun threads response ->
+            let responded = reduced |> Array.map (Chunks.map (worthwhile threads) (Reduction.respond response))
+            evaluate (worthwhile threads) model responded response)

@@ -1,0 +1,85 @@
+namespace MixedModels.Core
+
+open System
+
+/// Rows gathered by level: those of level k are `Order[Starts[k] .. Starts[k + 1] - 1]`.
+[<ReferenceEquality>]
+type internal Grouped =
+    { Order: int[]
+      Starts: int[] }
+
+    member this.Count: int = this.Starts.Length - 1
+
+    member this.Size(level: int) : int =
+        this.Starts[level + 1] - this.Starts[level]
+
+    member this.First(level: int) : int = this.Order[this.Starts[level]]
+
+    member this.Rows(level: int) : int[] =
+        Array.sub this.Order this.Starts[level] (this.Size level)
+
+module internal Grouped =
+    let byCodes (levels: int) (codes: int[]) : Grouped =
+        let starts = Array.zeroCreate (levels + 1)
+
+        for code in codes do
+            starts[code + 1] <- starts[code + 1] + 1
+
+        for level in 1..levels do
+            starts[level] <- starts[level] + starts[level - 1]
+
+        let next, order = Array.copy starts, Array.zeroCreate codes.Length
+
+        for row in 0 .. codes.Length - 1 do
+            order[next[codes[row]]] <- row
+            next[codes[row]] <- next[codes[row]] + 1
+
+        { Order = order; Starts = starts }
+
+    let byFactor (factor: Factor) : Grouped =
+        byCodes factor.Labels.Length factor.Codes
+
+    /// By level, and within a level by each row's key.
+    let sorted (factor: Factor) (keys: int[]) : Grouped =
+        let grouped = byFactor factor
+        let order = grouped.Order
+
+        for level in 0 .. grouped.Count - 1 do
+            let first, size = grouped.Starts[level], grouped.Size level
+            let mutable ascending = true
+
+            for place in first + 1 .. first + size - 1 do
+                ascending <- ascending && keys[order[place - 1]] <= keys[order[place]]
+
+            if not ascending then
+                let own = Array.init size (fun i -> keys[order[first + i]])
+                MemoryExtensions.Sort(Span own, Span(order, first, size))
+
+        grouped
+
+    /// Whether all rows of each level have one code. No codes at all count as one.
+    let shares (codes: int[]) (grouped: Grouped) : bool =
+        let mutable same = true
+        let mutable level = 0
+
+        while same && codes.Length > 0 && level < grouped.Count do
+            for place in grouped.Starts[level] + 1 .. grouped.Starts[level + 1] - 1 do
+                same <- same && codes[grouped.Order[place]] = codes[grouped.First level]
+
+            level <- level + 1
+
+        same
+
+    /// Whether a factor has just these levels, whatever their names.
+    let matches (factor: Factor) (grouped: Grouped) : bool =
+        factor.Labels.Length = grouped.Count && shares factor.Codes grouped
+
+    /// The levels, gathered by the combination of codes that their first rows have.
+    let gather (codes: int[] list) (grouped: Grouped) : int[][] =
+        let levels = Array.init grouped.Count id
+
+        let split (sets: int[][]) (column: int[]) : int[][] =
+            sets
+            |> Array.collect (Array.groupBy (fun level -> column[grouped.First level]) >> Array.sortBy fst >> Array.map snd)
+
+        codes |> List.filter (Array.isEmpty >> not) |> List.fold split [| levels |]

@@ -1,0 +1,164 @@
+namespace MixedModels.Core
+
+open System
+open MixedModels
+open MixedModels.Kernels
+
+/// X made orthonormal, which no θ and no response changes. Rows are scaled by the root of their weight.
+[<ReferenceEquality>]
+type internal Mean =
+    {
+        X: ModelMatrix
+        IsReml: bool
+        /// The root of each row's weight. Empty where there are none.
+        Scales: float[]
+        Aliased: bool[]
+        NullSpace: Matrix
+        /// X·Basis has orthonormal columns. An aliased column's row is zero.
+        Basis: Matrix
+        /// The length of each column of X.
+        Lengths: float[]
+        /// The part of the deviance that depends on neither θ nor y.
+        Constant: float
+    }
+
+    member this.Rank: int = this.Basis.Columns
+
+    member inline this.Scale(row: int) : float =
+        if this.Scales.Length = 0 then 1.0 else this.Scales[row]
+
+module internal Mean =
+    /// Calls back with the place among some rows, the column and the value of each of their entries.
+    let inline iterate
+        (x: ModelMatrix)
+        (scales: float[])
+        (count: int)
+        ([<InlineIfLambda>] rowAt: int -> int)
+        ([<InlineIfLambda>] visit: int -> int -> float -> unit)
+        : unit =
+        for slot in x.Slots do
+            let codes, values, first = slot.Codes, slot.Values, slot.First
+
+            for place in 0 .. count - 1 do
+                let row = rowAt place
+                let code = if codes.Length = 0 then 0 else codes[row]
+
+                if code >= 0 then
+                    let value = if values.Length = 0 then 1.0 else values[row]
+                    visit place (first + code) (if scales.Length = 0 then value else value * scales[row])
+
+    /// The triangle R of the QR factorisation, found a few rows at a time.
+    let triangle (threads: int) (x: ModelMatrix) (scales: float[]) : Matrix =
+        let columns, step, share = x.Names.Length, 256, 16384
+
+        let ofShare (index: int) : Matrix =
+            let r, buffer = Matrix(columns, columns), Matrix(columns, min step x.Rows)
+
+            for first in index * share .. step .. min x.Rows ((index + 1) * share) - 1 do
+                let count = min step (x.Rows - first)
+                Array.Clear buffer.Data
+                iterate x scales count (fun place -> first + place) (fun place j value -> Algebra.set buffer j place value)
+                Dense.UpdateQr(r, buffer.Slice(0, 0, columns, count))
+
+            r
+
+        Chunks.init threads ((x.Rows + share - 1) / share) ofShare
+        |> Array.reduce (fun r next ->
+            Dense.UpdateQr(r, Algebra.transpose next)
+            r)
+
+    let private length (values: float[]) : float = sqrt (Algebra.dot values values)
+
+    /// Which columns of a triangle depend on earlier ones. As in R's `lm`, such a column has less than 1e-7 of its
+    /// length left. But the length is taken about the first column, so that a date far from zero is not lost.
+    let dependent (r: Matrix) : bool[] =
+        let kept = ResizeArray<float[]>()
+
+        Array.init r.Columns (fun j ->
+            let rest = Algebra.column r j
+            let whole = length rest
+            let centred = if kept.Count = 0 then whole else length rest[1..]
+
+            if kept.Count = j then
+                Array.Clear(rest, 0, j)
+            else
+                for _ in 1..2 do
+                    for unit in kept do
+                        Dense.AddScaled(-Algebra.dot unit rest, ReadOnlySpan unit, Span rest)
+
+            let left = length rest
+            let isDependent = left <= 1e-7 * centred || left <= 1e-11 * whole
+
+            if not isDependent then
+                kept.Add(rest |> Array.map (fun value -> value / left))
+
+            isDependent)
+
+    /// R⁻¹ for an upper triangle, with its columns signed so that its diagonal is positive.
+    let invert (r: Matrix) : Matrix =
+        let lower = Algebra.init r.Rows r.Rows (fun i j -> Math.CopySign(1.0, r[j, j]) * r[j, i])
+        Dense.InvertLower lower
+        Algebra.transpose lower
+
+    let private requireFinite (x: ModelMatrix) (lengths: float[]) : unit =
+        for j in 0 .. lengths.Length - 1 do
+            if not (lengths[j] < 1e100) then
+                Refuse.input $"The values of '{x.Names[j]}' are too large to compute with. Give it in larger units."
+
+    let create (threads: int) (design: Design) : Mean =
+        let x = design.Fixed
+        let columns = x.Names.Length
+        let weights = defaultArg design.Weights [||]
+        let scales = Array.map sqrt weights
+        let whole = triangle threads x scales
+        let lengths = Array.init columns (Algebra.column whole >> length)
+        requireFinite x lengths
+        let aliased = dependent whole
+        let dropped, kept = Array.init columns id |> Array.partition (fun j -> aliased[j])
+
+        if x.Rows <= kept.Length then
+            Refuse.model (
+                $"The fixed terms have {kept.Length} coefficients for {x.Rows} rows, which leaves nothing to estimate "
+                + "a variance from. Remove some terms."
+            )
+
+        let r = Matrix(kept.Length, kept.Length)
+        Dense.UpdateQr(r, Algebra.init kept.Length columns (fun j i -> whole[i, kept[j]]))
+        let inverse, basis = invert r, Matrix(columns, kept.Length)
+        kept |> Array.iteri (fun i j -> inverse.Row(i).CopyTo(basis.Row j))
+
+        let nullSpace =
+            Algebra.pick (Array.init columns id) dropped whole
+            |> Algebra.transposeTimes (Algebra.times whole basis)
+            |> Algebra.times basis
+            |> Algebra.scale -1.0
+
+        dropped |> Array.iteri (fun i j -> Algebra.set nullSpace j i 1.0)
+        let isReml = design.Spec.Method = Method.Reml
+
+        { X = x
+          IsReml = isReml
+          Scales = scales
+          Aliased = aliased
+          NullSpace = nullSpace
+          Basis = basis
+          Lengths = lengths
+          Constant =
+            float x.Rows * log Math.Tau - Algebra.sumOfLogs weights.Length (fun row -> weights[row])
+            - (if isReml then float kept.Length * log Math.Tau + Algebra.logDeterminant inverse else 0.0) }
+
+    /// Some rows of X·Basis, and a last column of zeros that awaits the response.
+    let rows (mean: Mean) (rows: int[]) : Matrix =
+        let raw, result = Matrix(rows.Length, mean.Basis.Rows), Matrix(rows.Length, mean.Rank + 1)
+        iterate mean.X mean.Scales rows.Length (fun place -> rows[place]) (fun place j value -> Algebra.set raw place j value)
+        Dense.Multiply(1.0, raw, mean.Basis, 0.0, result.Slice(0, 0, rows.Length, mean.Rank))
+        result
+
+    /// (X·Basis)′v, for v over some rows, or over all where none are given.
+    let project (mean: Mean) (rows: int[]) (values: float[]) : float[] =
+        let sums = Array.zeroCreate mean.Basis.Rows
+
+        iterate mean.X mean.Scales values.Length (fun place -> if rows.Length = 0 then place else rows[place]) (fun place j x ->
+            sums[j] <- sums[j] + x * values[place])
+
+        (Algebra.transposeTimes mean.Basis (Algebra.asColumn sums)).Data

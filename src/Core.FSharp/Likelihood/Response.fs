@@ -1,0 +1,58 @@
+namespace MixedModels.Core
+
+open MixedModels
+
+/// y less Xβ₀, scaled by the root of the weights. With β₀ near the estimate, no digits are lost to a large mean.
+[<ReferenceEquality>]
+type internal Response =
+    { Mean: Mean
+      Shift: float[]
+      Values: float[] }
+
+module internal Response =
+    /// The response about another β₀.
+    let about (beta: float[]) (response: Response) : Response =
+        let mean, values = response.Mean, Array.copy response.Values
+        let change = Array.map2 (-) beta response.Shift
+        Mean.iterate mean.X mean.Scales values.Length id (fun row j x -> values[row] <- values[row] - x * change[j])
+
+        { response with
+            Shift = beta
+            Values = values }
+
+    let sumOfSquares (response: Response) : float =
+        Algebra.dot response.Values response.Values
+
+    /// Least squares by the semi-normal equations, repeated while a pass cancels many digits.
+    let rec private leastSquares (passes: int) (response: Response) : Response =
+        let step = Algebra.apply response.Mean.Basis (Mean.project response.Mean [||] response.Values)
+        let next = about (Array.map2 (+) response.Shift step) response
+
+        if passes > 1 && sumOfSquares next < 1e-4 * sumOfSquares response then
+            leastSquares (passes - 1) next
+        else
+            next
+
+    /// The response about its ordinary least squares fit.
+    let create (mean: Mean) (name: string) (y: float[]) : Response =
+        let raw =
+            { Mean = mean
+              Shift = Array.zeroCreate mean.Basis.Rows
+              Values = if mean.Scales.Length = 0 then y else Array.map2 (*) y mean.Scales }
+
+        let response = leastSquares 4 raw
+        let whole, left = sumOfSquares raw, sumOfSquares response
+
+        if not (whole < 1e120) then
+            Refuse.input $"The values of '{name}' are too large to compute with. Give it in larger units."
+
+        if whole < 1e-100 && y |> Array.exists (fun value -> value <> 0.0) then
+            Refuse.input $"The values of '{name}' are too small to compute with. Give it in smaller units."
+
+        if left <= 1e-29 * whole then
+            Refuse.model (
+                $"The fixed terms fit '{name}' exactly, so the likelihood has no maximum. "
+                + "Check that the response varies, and is not itself among the terms."
+            )
+
+        response

@@ -1,0 +1,117 @@
+namespace MixedModels.Core
+
+open System
+open MixedModels.Kernels
+
+/// A pattern's subjects enter the likelihood only through cross-products, so any rotation of them will do. After one,
+/// a few pseudo-subjects carry all of X, and the rest have only a response. X alone decides the rotation.
+[<ReferenceEquality>]
+type internal Compressed =
+    {
+        Pattern: Pattern
+        /// A row for each pseudo-subject that carries X, and a column for each subject. None where they are the same.
+        Rotation: Matrix option
+        /// The pseudo-subjects' rows of `Mean.rows`, a site at a time.
+        Data: Matrix
+    }
+
+    member this.Kept: int = this.Data.Rows / this.Pattern.Sites.Length
+
+module internal Compression =
+    /// An orthonormal basis for the subjects' X, each laid out as one vector with its columns at like scales, and the
+    /// subjects' coordinates in it. It is Gram and Schmidt's, repeated where digits cancel.
+    let private span (mean: Mean) (pattern: Pattern) : ResizeArray<float[]> * ResizeArray<float[]> =
+        let size, columns = pattern.Sites.Length, mean.Basis.Rows
+        let width, step = size * columns, 32
+        let scales = Array.map2 (fun length aliased -> if aliased then 0.0 else 1.0 / length) mean.Lengths mean.Aliased
+        let basis, coordinates = ResizeArray<float[]>(), ResizeArray<float[]>()
+        let buffer = Array.zeroCreate (width * min step pattern.Subjects)
+
+        let remove (subject: int) (offset: int) : float =
+            for k in 0 .. basis.Count - 1 do
+                let along = Dense.Dot(ReadOnlySpan basis[k], ReadOnlySpan(buffer, offset, width))
+                Dense.AddScaled(-along, ReadOnlySpan basis[k], Span(buffer, offset, width))
+                coordinates[k][subject] <- coordinates[k][subject] + along
+
+            Dense.Dot(ReadOnlySpan(buffer, offset, width), ReadOnlySpan(buffer, offset, width))
+
+        for first in 0 .. step .. pattern.Subjects - 1 do
+            let count = min step (pattern.Subjects - first)
+            Array.Clear buffer
+
+            Mean.iterate mean.X mean.Scales (count * size) (fun place -> pattern.Rows[first * size + place]) (fun place j x ->
+                buffer[place * columns + j] <- x * scales[j])
+
+            for subject in first .. first + count - 1 do
+                let offset = (subject - first) * width
+                let noise = 1e-28 * Dense.Dot(ReadOnlySpan(buffer, offset, width), ReadOnlySpan(buffer, offset, width))
+
+                if remove subject offset > noise then
+                    let left = remove subject offset
+
+                    if left > noise then
+                        let length = sqrt left
+                        basis.Add(Array.init width (fun i -> buffer[offset + i] / length))
+                        coordinates.Add(Array.zeroCreate pattern.Subjects)
+                        coordinates[coordinates.Count - 1][subject] <- length
+
+        basis, coordinates
+
+    /// Makes the vectors orthonormal in place, and returns R with old = R′·new.
+    let private orthonormalise (vectors: Matrix) : Matrix =
+        let r = Matrix(vectors.Rows, vectors.Rows)
+
+        for j in 0 .. vectors.Rows - 1 do
+            for _ in 1..2 do
+                for i in 0 .. j - 1 do
+                    let along = Dense.Dot(Algebra.rowOf vectors i, Algebra.rowOf vectors j)
+                    Dense.AddScaled(-along, Algebra.rowOf vectors i, vectors.Row j)
+                    Algebra.increase r i j along
+
+            let length = sqrt (Dense.Dot(Algebra.rowOf vectors j, Algebra.rowOf vectors j))
+            Algebra.set r j j length
+
+            for subject in 0 .. vectors.Columns - 1 do
+                Algebra.set vectors j subject (vectors[j, subject] / length)
+
+        r
+
+    let private stack (columns: int) (rows: ResizeArray<float[]>) : Matrix =
+        Matrix(Array.concat rows, 0, rows.Count, columns, columns)
+
+    let compress (mean: Mean) (pattern: Pattern) : Compressed =
+        let size, subjects, columns = pattern.Sites.Length, pattern.Subjects, mean.Basis.Rows
+
+        if subjects <= 3 then
+            { Pattern = pattern
+              Rotation = None
+              Data = Mean.rows mean (Array.init pattern.Rows.Length (fun i -> pattern.Rows[i % subjects * size + i / subjects])) }
+        else
+            let basis, coordinates = span mean pattern
+            let kept, rotation = basis.Count, stack subjects coordinates
+            let pseudo = Algebra.times (orthonormalise rotation) (stack (size * columns) basis)
+            let raw = Algebra.init (size * kept) columns (fun i j -> pseudo[i % kept, i / kept * columns + j] * mean.Lengths[j])
+            let data = Matrix(size * kept, mean.Rank + 1)
+            Dense.Multiply(1.0, raw, mean.Basis, 0.0, data.Slice(0, 0, data.Rows, mean.Rank))
+
+            { Pattern = pattern
+              Rotation = Some rotation
+              Data = data }
+
+    /// Writes the pseudo-subjects with their response, and returns the cross-products of the responses left over.
+    let respond (response: Response) (compressed: Compressed) (target: Matrix) : Matrix option =
+        let pattern = compressed.Pattern
+        let size, kept = pattern.Sites.Length, compressed.Kept
+        let y = Algebra.init pattern.Subjects size (fun subject site -> response.Values[pattern.Rows[subject * size + site]])
+        let rotated = compressed.Rotation |> Option.map (fun rotation -> Algebra.times rotation y) |> Option.defaultValue y
+        compressed.Data.CopyTo target
+
+        for site in 0 .. size - 1 do
+            for subject in 0 .. kept - 1 do
+                Algebra.set target (site * kept + subject) (target.Columns - 1) rotated[subject, site]
+
+        compressed.Rotation
+        |> Option.filter (fun _ -> kept < pattern.Subjects)
+        |> Option.map (fun rotation ->
+            Dense.TransposeMultiply(-1.0, rotation, rotated, 1.0, y)
+            Algebra.columnGram y)

@@ -1,0 +1,137 @@
+/// The evaluator for subjects that share a few visits. An iteration's cost depends on the patterns of visits, and not
+/// on the number of subjects. Derivatives are taken by the cells of Σ, so that every sum is a matrix product.
+module internal MixedModels.Core.SharedVisits
+
+open MixedModels
+open MixedModels.Kernels
+
+/// Σ over a group's sites.
+let private covariance (model: CovarianceModel) (group: PatternGroup) (theta: Dual[]) : int -> int -> Dual =
+    let residual = Marginal.residualEntry model theta
+    let random = model.Random |> Array.map (Marginal.randomEntry model theta)
+
+    fun i j ->
+        let a, b = group.Examples[i], group.Examples[j]
+        let mutable sum = residual a b
+
+        for entry in random do
+            sum <- sum + entry a b
+
+        sum
+
+/// T′AT for every cell A, from T laid out with a row for each pseudo-subject.
+let private sensitivities (threads: int) (sites: int) (width: int) (solved: Solved[]) : Matrix =
+    let subjects = solved |> Array.sumBy (fun part -> part.Whitened.Stack.Patterns |> Array.sumBy _.Kept)
+    let wide, reach = Matrix(subjects, sites * width), Array.zeroCreate sites
+    let mutable first = 0
+
+    for part in solved do
+        let stack = part.Whitened.Stack
+
+        for index in 0 .. stack.Patterns.Length - 1 do
+            let own, kept = stack.Patterns[index].Pattern.Sites, stack.Patterns[index].Kept
+
+            for i in 0 .. own.Length - 1 do
+                part.T.RowRange(stack.Firsts[index] + i * kept, kept).CopyTo(wide.Slice(first, own[i] * width, kept, width))
+                reach[own[i]] <- first + kept
+
+            first <- first + kept
+
+    let result = Matrix(Cells.count sites, Cells.count width)
+
+    // Subjects who have left by a visit come last, and add nothing to its row.
+    Chunks.init threads sites (fun a ->
+        let products = Algebra.transposeTimes (wide.Slice(0, a * width, reach[a], width)) (wide.Slice(0, 0, reach[a], (a + 1) * width))
+        Cells.sensitivities a products result)
+    |> ignore
+
+    result
+
+let private cellSums (threads: int) (cells: Dual[]) (sites: int) (width: int) (solved: Solved[]) : CellSums =
+    let slopes (mix: Mix) : float[] =
+        let sums = Array.zeroCreate cells.Length
+
+        for part in solved do
+            let mixed = Stack.mixed mix part
+
+            for row in 0 .. mixed.Rows - 1 do
+                Dense.AddScaled(1.0, Algebra.rowOf mixed row, System.Span sums)
+
+        Array.map2 (*) sums (Cells.multiplicities sites)
+
+    let pairs (mix: Mix) : Matrix =
+        let patterns = solved |> Array.sumBy _.Inverses.Rows
+
+        let join (rows: Solved -> Matrix) : Matrix =
+            Matrix(solved |> Array.collect (fun part -> (rows part).Data), 0, patterns, cells.Length, cells.Length)
+
+        Cells.pairs sites (Algebra.transposeTimes (join _.Inverses) (join (Stack.mixed mix)))
+
+    { Cells = cells
+      Slopes = slopes
+      Pairs = pairs
+      Sensitivities = fun () -> sensitivities threads sites width solved
+      Products =
+        fun weights ->
+            solved
+            |> Chunks.map threads (Stack.products (Cells.spread sites weights))
+            |> Algebra.total width width }
+
+/// The complete data's covariance is Σ - Σ(∂deviance/∂Σ)Σ/n, which is Jennrich and Schluchter's (19) rearranged.
+let private completion (model: CovarianceModel) (score: Mix) (group: PatternGroup) (sums: CellSums) : Completion =
+    let sites, subjects = group.Examples.Length, group.Patterns |> Array.sumBy _.Subjects
+    let sigma = Form.values sites (fun i j -> sums.Cells[Form.cell i j])
+
+    { Subjects = subjects
+      Covariance = covariance model group
+      Expected = Cells.complete (float subjects) sigma (sums.Slopes score) }
+
+let private evaluate (threads: int) (model: CovarianceModel) (groups: (PatternGroup * Stack[])[]) (response: Response) (theta: float[]) : Point option =
+    let width = response.Mean.Rank + 1
+
+    let whiten (group: PatternGroup, stacks: Stack[]) : Whitened[] option =
+        let sigma = Form.values group.Examples.Length (covariance model group (Form.constants theta))
+        Chunks.all (Chunks.map threads (Stack.whiten sigma) stacks)
+
+    let sums (whitened: Whitened[][]) (transform: Matrix) : Sums =
+        let variables = Form.variables theta
+
+        let ofGroup (group: PatternGroup, _) (parts: Whitened[]) : CellSums =
+            let sites = group.Examples.Length
+
+            Chunks.map threads (Stack.solve sites transform) parts
+            |> cellSums threads (Cells.ofEntries sites (covariance model group variables)) sites width
+
+        let byGroup = Array.map2 ofGroup groups whitened
+
+        { Cells.chain model.Count response.Mean.Rank byGroup with
+            Completions = fun score -> Array.map2 (fst >> completion model score) groups byGroup }
+
+    Chunks.all (Array.map whiten groups)
+    |> Option.bind (fun whitened ->
+        let parts = Array.concat whitened
+
+        Profile.point
+            response
+            theta
+            (parts |> Array.sumBy _.LogDeterminant)
+            (parts |> Array.minBy _.Tolerance).Tolerance
+            (parts |> Array.map _.Cross |> Algebra.total width width)
+            (sums whitened))
+
+let prepare (threads: int) (model: CovarianceModel) (mean: Mean) (groups: PatternGroup[]) : Evaluator =
+    let width = mean.Rank + 1
+    let work (rows: int) : float = 4.0 * float rows * float width * float width
+
+    let runs =
+        groups
+        |> Array.map (fun group ->
+            group.Patterns
+            |> Chunks.map (Chunks.worthwhile threads (work mean.X.Rows)) (Compression.compress mean)
+            |> Chunks.runs (max (8000 / width) (4 * width)) _.Data.Rows)
+
+    let rows = runs |> Array.sumBy (Array.sumBy (Array.sumBy _.Data.Rows))
+
+    fun threads response ->
+        let stacks = runs |> Array.map (Chunks.map (Chunks.worthwhile threads (20.0 * float mean.X.Rows)) (Stack.create response))
+        evaluate (Chunks.worthwhile threads (work rows)) model (Array.zip groups stacks) response

@@ -1,0 +1,159 @@
+namespace MixedModels.Core
+
+open MixedModels.Kernels
+
+/// A run of patterns whose pseudo-subjects lie in one matrix, so that one product serves them all.
+[<ReferenceEquality>]
+type internal Stack =
+    {
+        Patterns: Compressed[]
+        /// Each pattern's first row, and then the number of rows.
+        Firsts: int[]
+        Data: Matrix
+        /// What `Compression.respond` leaves over.
+        Rests: Matrix option[]
+    }
+
+    /// A pattern's part of a matrix shaped like `Data`, with a row for each site and its pseudo-subjects side by side.
+    member this.Part(rows: Matrix, index: int) : Matrix =
+        let pattern = this.Patterns[index]
+        let size = pattern.Pattern.Sites.Length
+        rows.RowRange(this.Firsts[index], pattern.Data.Rows).Reshape(size, pattern.Kept * rows.Columns)
+
+/// A stack at one Σ.
+[<ReferenceEquality>]
+type internal Whitened =
+    {
+        Stack: Stack
+        /// Each pattern's L⁻¹, where LL′ is its part of Σ.
+        Whiteners: Matrix[]
+        /// Each pattern's part of Σ, inverted.
+        Inverses: Matrix[]
+        /// L⁻¹D, shaped like the stack's data.
+        Rows: Matrix
+        Cross: Matrix
+        LogDeterminant: float
+        Tolerance: float
+    }
+
+/// A stack at one Σ and its β. The last three have a row for each pattern, of cells among all the group's sites.
+[<ReferenceEquality>]
+type internal Solved =
+    {
+        Whitened: Whitened
+        /// T = V⁻¹[XF, e], shaped like the stack's data.
+        T: Matrix
+        Inverses: Matrix
+        /// T₁T₁′ and tt′, summed over the pattern's subjects.
+        OfMean: Matrix
+        OfResidual: Matrix
+    }
+
+module internal Stack =
+    let create (response: Response) (patterns: Compressed[]) : Stack =
+        let firsts = patterns |> Array.scan (fun first pattern -> first + pattern.Data.Rows) 0
+        let data = Matrix(Array.last firsts, response.Mean.Rank + 1)
+
+        { Patterns = patterns
+          Firsts = firsts
+          Data = data
+          Rests =
+            patterns
+            |> Array.mapi (fun i pattern -> Compression.respond response pattern (data.RowRange(firsts[i], pattern.Data.Rows))) }
+
+    /// None unless each pattern's part of Σ is positive definite.
+    let whiten (sigma: Matrix) (stack: Stack) : Whitened option =
+        let count, last = stack.Patterns.Length, stack.Data.Columns - 1
+        let rows = Matrix(stack.Data.Rows, stack.Data.Columns)
+        let whiteners, inverses = Array.zeroCreate count, Array.zeroCreate count
+        let mutable logDeterminant, rest, tolerance, index = 0.0, 0.0, 1.0, 0
+
+        while tolerance > 0.0 && index < count do
+            let pattern = stack.Patterns[index].Pattern
+            let root = Algebra.pick pattern.Sites pattern.Sites sigma
+            tolerance <- min tolerance (Dense.Cholesky root)
+
+            if tolerance > 0.0 then
+                logDeterminant <- logDeterminant + float pattern.Subjects * Algebra.logDeterminant root
+                Dense.InvertLower root
+                whiteners[index] <- root
+                inverses[index] <- Algebra.columnGram root
+                Dense.Multiply(1.0, root, stack.Part(stack.Data, index), 0.0, stack.Part(rows, index))
+
+                match stack.Rests[index] with
+                | Some products -> rest <- rest + Algebra.inner inverses[index] products
+                | None -> ()
+
+            index <- index + 1
+
+        if tolerance > 0.0 then
+            let cross = Algebra.columnGram rows
+            Algebra.increase cross last last rest
+
+            Some
+                { Stack = stack
+                  Whiteners = whiteners
+                  Inverses = inverses
+                  Rows = rows
+                  Cross = cross
+                  LogDeterminant = logDeterminant
+                  Tolerance = tolerance }
+        else
+            None
+
+    let private scatter (sites: int[]) (part: Matrix) (target: Matrix) (row: int) : unit =
+        for i in 0 .. sites.Length - 1 do
+            for j in 0..i do
+                Algebra.set target row (Form.cell sites[i] sites[j]) part[i, j]
+
+    /// `transform` takes the data's columns to [XF, e].
+    let solve (sites: int) (transform: Matrix) (whitened: Whitened) : Solved =
+        let stack, width = whitened.Stack, transform.Rows
+        let turned, t = Algebra.times whitened.Rows transform, Matrix(whitened.Rows.Rows, width)
+        let cells () : Matrix = Matrix(stack.Patterns.Length, Cells.count sites)
+        let inverses, ofMean, ofResidual = cells (), cells (), cells ()
+
+        for index in 0 .. stack.Patterns.Length - 1 do
+            let pattern, own, inverse = stack.Patterns[index], stack.Part(t, index), whitened.Inverses[index]
+            Dense.TransposeMultiply(1.0, whitened.Whiteners[index], stack.Part(turned, index), 0.0, own)
+            let residual = Algebra.rowGram (Algebra.init own.Rows pattern.Kept (fun i k -> own[i, k * width + width - 1]))
+            let mean = Algebra.rowGram own
+            Algebra.accumulate -1.0 residual mean
+
+            match stack.Rests[index] with
+            | Some products -> Dense.Multiply(1.0, Algebra.times inverse products, inverse, 1.0, residual)
+            | None -> ()
+
+            scatter pattern.Pattern.Sites inverse inverses index
+            scatter pattern.Pattern.Sites mean ofMean index
+            scatter pattern.Pattern.Sites residual ofResidual index
+
+        { Whitened = whitened
+          T = t
+          Inverses = inverses
+          OfMean = ofMean
+          OfResidual = ofResidual }
+
+    /// The cells of each pattern's n·W, T₁T₁′ and tt′, mixed.
+    let mixed (mix: Mix) (solved: Solved) : Matrix =
+        let result = Matrix(solved.Inverses.Rows, solved.Inverses.Columns)
+        Algebra.accumulate mix.Mean solved.OfMean result
+        Algebra.accumulate mix.Residual solved.OfResidual result
+
+        solved.Whitened.Stack.Patterns
+        |> Array.iteri (fun i pattern ->
+            Dense.AddScaled(mix.Trace * float pattern.Pattern.Subjects, Algebra.rowOf solved.Inverses i, result.Row i))
+
+        result
+
+    /// Σ T′NT, where `spread` takes the cells of a pattern's W to those of its N.
+    let products (spread: Matrix) (solved: Solved) : Matrix =
+        let stack = solved.Whitened.Stack
+        let cells, turned = Algebra.timesTransposed solved.Inverses spread, Matrix(solved.T.Rows, solved.T.Columns)
+
+        for index in 0 .. stack.Patterns.Length - 1 do
+            let sites = stack.Patterns[index].Pattern.Sites
+            let middle = Algebra.init sites.Length sites.Length (fun i j -> cells[index, Cells.at sites[i] sites[j]])
+            Dense.Multiply(1.0, middle, stack.Part(solved.T, index), 0.0, stack.Part(turned, index))
+
+        Algebra.transposeTimes solved.T turned
