@@ -44,7 +44,8 @@ let column (a: Matrix) (j: int) : float[] = Array.init a.Rows (fun i -> a[i, j])
 
 let diagonal (a: Matrix) : float[] = Array.init a.Rows (fun i -> a[i, i])
 
-let transpose (a: Matrix) : Matrix = init a.Columns a.Rows (fun i j -> a[j, i])
+let transpose (a: Matrix) : Matrix =
+    init a.Columns a.Rows (fun i j -> a[j, i])
 
 let pick (rows: int[]) (columns: int[]) (a: Matrix) : Matrix =
     init rows.Length columns.Length (fun i j -> a[rows[i], columns[j]])
@@ -58,7 +59,8 @@ let addScaled (a: Matrix) (factor: float) (b: Matrix) : Matrix =
     accumulate factor b sum
     sum
 
-let dot (x: float[]) (y: float[]) : float = Dense.Dot(ReadOnlySpan x, ReadOnlySpan y)
+let dot (x: float[]) (y: float[]) : float =
+    Dense.Dot(ReadOnlySpan x, ReadOnlySpan y)
 
 /// tr(A′B).
 let inner (a: Matrix) (b: Matrix) : float =

@@ -18,8 +18,14 @@ let private distance (a: string) (b: string) : int =
 
 /// The names in quotes, cut short where there are many.
 let list (names: string seq) : string =
-    let shown = names |> Seq.truncate 31 |> Seq.map (fun name -> "'" + name + "'") |> Seq.toArray
-    String.Join(", ", Array.truncate 30 shown) + (if shown.Length > 30 then ", ..." else "")
+    let shown =
+        names
+        |> Seq.truncate 31
+        |> Seq.map (fun name -> "'" + name + "'")
+        |> Seq.toArray
+
+    String.Join(", ", Array.truncate 30 shown)
+    + (if shown.Length > 30 then ", ..." else "")
 
 /// A sentence that offers the nearest of the real names, and lists them.
 let suggest (typed: string) (names: string seq) : string =

@@ -6,13 +6,6 @@ open MixedModels
 open MixedModels.Kernels
 open MixedModels.Core.Form
 
-let private requireValid (parameter: Parameter) (value: float) : unit =
-    if not (contains parameter.Domain value) then
-        Refuse.model (
-            FormattableString.Invariant $"The value {value} is not valid for '{parameter.Name}'. "
-            + $"Give one that is {describe parameter.Domain}."
-        )
-
 /// A user's θ → Σ, with each parameter's start. The entry is asked for with the row no earlier than the column.
 let define
     (name: string)

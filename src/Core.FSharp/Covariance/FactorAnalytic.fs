@@ -100,7 +100,8 @@ let create (name: string) (uniqueness: Uniqueness) (factors: int) : Structure =
 
         let names =
             free
-            |> Array.map (fun (i, f) -> parameter Domain.Free ("loading(" + layout.Labels[i] + "," + string (f + 1) + ")"))
+            |> Array.map (fun (i, f) ->
+                parameter Domain.Free ("loading(" + layout.Labels[i] + "," + string (f + 1) + ")"))
 
         general (Array.append unique names) entry starts
 

@@ -140,7 +140,7 @@ let contains (domain: Domain) (value: float) : bool =
     | Domain.Correlation -> abs value <= 1.0
     | Domain.Decay -> value > 0.0 && value < 1.0
 
-let describe (domain: Domain) : string =
+let private describe (domain: Domain) : string =
     match domain with
     | Domain.Free -> "a finite number"
     | Domain.Variance -> "zero or more"
@@ -148,6 +148,13 @@ let describe (domain: Domain) : string =
     | Domain.Range -> "more than zero"
     | Domain.Correlation -> "from -1 to 1"
     | Domain.Decay -> "between 0 and 1"
+
+let requireValid (parameter: Parameter) (value: float) : unit =
+    if not (contains parameter.Domain value) then
+        Refuse.model (
+            System.FormattableString.Invariant $"The value {value} is not valid for '{parameter.Name}'. "
+            + $"Give one that is {describe parameter.Domain}."
+        )
 
 /// A short text that tells matrices apart, so that structures made from different ones are not equal.
 let fingerprint (matrix: Matrix) : string =

@@ -24,6 +24,26 @@ type internal Curvature =
     | Observed
     | Expected
 
+/// What a climb found.
+[<ReferenceEquality>]
+type internal Record =
+    {
+        /// The parameters as reported, less any that are held.
+        Theta: float[]
+        Converged: bool
+        Algorithm: string
+        History: Iteration[]
+        Rate: float
+    }
+
+/// The deviance and its derivatives, in the parameters as reported.
+[<ReferenceEquality>]
+type internal Evaluation =
+    { Deviance: float
+      Gradient: Lazy<float[]>
+      Hessian: Lazy<Matrix>
+      ExpectedHessian: Lazy<Matrix> }
+
 /// A finished fit. It is immutable, and safe to share between threads.
 [<ReferenceEquality>]
 type internal Fitted =
@@ -54,6 +74,8 @@ type internal Fitted =
         Rejected: (Structure * string) list
         /// The design's warnings, and then the fit's.
         Warnings: Warning list
+        /// The likelihood at other values of the parameters as reported. Invalid ones are refused.
+        At: float[] -> Point
         /// Fits another response, given as `Design.Response` is, reusing all that does not depend on it.
         Refit: Settings -> float[] -> Fitted
     }

@@ -80,7 +80,9 @@ module internal Cells =
 
         for b in 0..a do
             let first, half = b * width, (if a = b then 0.5 else 1.0)
-            Profile.pack width target (Form.cell a b) (fun i j -> half * (products[i, first + j] + products[j, first + i]))
+
+            Profile.pack width target (Form.cell a b) (fun i j ->
+                half * (products[i, first + j] + products[j, first + i]))
 
     /// The chain rule from each group's cells to θ.
     let chain (parameters: int) (rank: int) (groups: CellSums[]) : Sums =
@@ -96,10 +98,13 @@ module internal Cells =
                 let slopes = Algebra.asColumn (Chain.contract group.Cells weights)
                 Dense.TransposeMultiply(1.0, slopes, sensitivities.Value, 1.0, seconds)
 
-            { Products = (sum (fun group -> group.Products(Chain.pushBoth group.Cells weights))).Slice(0, 0, rank, rank).Copy()
+            { Products =
+                (sum (fun group -> group.Products(Chain.pushBoth group.Cells weights))).Slice(0, 0, rank, rank).Copy()
               Seconds = (Profile.unpack rank seconds 0).Slice(0, 0, rank, rank).Copy() }
 
-        { Slopes = fun mix -> (sum (fun group -> Algebra.asColumn (Chain.gradient parameters group.Cells (group.Slopes mix)))).Data
+        { Slopes =
+            fun mix ->
+                (sum (fun group -> Algebra.asColumn (Chain.gradient parameters group.Cells (group.Slopes mix)))).Data
           Seconds = fun mix -> sum (fun group -> Chain.curvature parameters group.Cells (group.Slopes mix))
           Pairs = fun mix -> sum (fun group -> Chain.pullBoth parameters group.Cells (group.Pairs mix))
           Sensitivities =

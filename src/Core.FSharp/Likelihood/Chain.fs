@@ -63,6 +63,7 @@ let contract (outputs: Dual[]) (w: Matrix) : float[] =
     let sums = Array.zeroCreate outputs.Length
 
     for row in 0 .. outputs.Length - 1 do
-        seconds outputs[row] (fun r s second -> sums[row] <- sums[row] + (if r = s then 1.0 else 2.0) * w[r, s] * second)
+        seconds outputs[row] (fun r s second ->
+            sums[row] <- sums[row] + (if r = s then 1.0 else 2.0) * w[r, s] * second)
 
     sums

@@ -16,7 +16,10 @@ type internal Component =
     }
 
     member this.GroupOf(row: int) : int =
-        if this.GroupOfRow.Length = 0 then 0 else this.GroupOfRow[row]
+        if this.GroupOfRow.Length = 0 then
+            0
+        else
+            this.GroupOfRow[row]
 
     /// Where a group's parameters start in θ.
     member this.First(group: int) : int =
@@ -24,7 +27,9 @@ type internal Component =
 
     /// A group's covariance, for sites in either order.
     member this.Covariance (theta: Dual[]) (group: int) : int -> int -> Dual =
-        let entry = this.Form.Covariance(Array.sub theta (this.First group) this.Form.Parameters.Length)
+        let entry =
+            this.Form.Covariance(Array.sub theta (this.First group) this.Form.Parameters.Length)
+
         fun i j -> if i >= j then entry i j else entry j i
 
 /// A random term in the working basis. The effects as written are b = Basis·b̃, and `Component` gives var(b̃).
@@ -116,12 +121,17 @@ module internal CovarianceModel =
     let private changeBasis (change: Matrix -> Matrix) (model: CovarianceModel) (theta: float[]) : float[] =
         let changed = Array.copy theta
 
-        for term in model.Random |> Array.filter (fun term -> term.Component.Form.Shape = Shape.Triangle) do
+        for term in
+            model.Random
+            |> Array.filter (fun term -> term.Component.Form.Shape = Shape.Triangle) do
             let size = term.Basis.Rows
 
             for group in 0 .. term.Component.Groups.Length - 1 do
                 let first = term.Component.First group
-                let g = Algebra.init size size (fun i j -> theta[first + Form.cell (max i j) (min i j)])
+
+                let g =
+                    Algebra.init size size (fun i j -> theta[first + Form.cell (max i j) (min i j)])
+
                 let moved = Algebra.sandwich (change term.Basis) g
 
                 for i, j in Form.cells size do
@@ -139,6 +149,7 @@ module internal CovarianceModel =
         let matrix = Algebra.identity model.Count
 
         for j in 0 .. model.Residual.Offset - 1 do
-            map model (Algebra.column matrix j) |> Array.iteri (fun i value -> Algebra.set matrix i j value)
+            map model (Algebra.column matrix j)
+            |> Array.iteri (fun i value -> Algebra.set matrix i j value)
 
         matrix

@@ -19,25 +19,14 @@ type internal Grouped =
         Array.sub this.Order this.Starts[level] (this.Size level)
 
 module internal Grouped =
-    let byCodes (levels: int) (codes: int[]) : Grouped =
-        let starts = Array.zeroCreate (levels + 1)
-
-        for code in codes do
-            starts[code + 1] <- starts[code + 1] + 1
-
-        for level in 1..levels do
-            starts[level] <- starts[level] + starts[level - 1]
-
-        let next, order = Array.copy starts, Array.zeroCreate codes.Length
-
-        for row in 0 .. codes.Length - 1 do
-            order[next[codes[row]]] <- row
-            next[codes[row]] <- next[codes[row]] + 1
-
+    let byFactor (factor: Factor) : Grouped =
+        let order, starts = Grouping.sortRows factor
         { Order = order; Starts = starts }
 
-    let byFactor (factor: Factor) : Grouped =
-        byCodes factor.Labels.Length factor.Codes
+    let byCodes (levels: int) (codes: int[]) : Grouped =
+        byFactor
+            { Codes = codes
+              Labels = Array.create levels "" }
 
     /// By level, and within a level by each row's key.
     let sorted (factor: Factor) (keys: int[]) : Grouped =
@@ -80,6 +69,10 @@ module internal Grouped =
 
         let split (sets: int[][]) (column: int[]) : int[][] =
             sets
-            |> Array.collect (Array.groupBy (fun level -> column[grouped.First level]) >> Array.sortBy fst >> Array.map snd)
+            |> Array.collect (
+                Array.groupBy (fun level -> column[grouped.First level])
+                >> Array.sortBy fst
+                >> Array.map snd
+            )
 
         codes |> List.filter (Array.isEmpty >> not) |> List.fold split [| levels |]

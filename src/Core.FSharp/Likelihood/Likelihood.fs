@@ -37,7 +37,8 @@ module internal Likelihood =
         let blocks = lazy (BlockEvaluator.prepare model mean plan.Value)
 
         let visits (limit: int) : Evaluator option =
-            Patterns.find limit model |> Option.map (SharedVisits.prepare threads model mean)
+            Patterns.find limit model
+            |> Option.map (SharedVisits.prepare threads model mean)
 
         let choose () : Evaluator =
             RandomEffects.tryPrepare threads model mean

@@ -64,7 +64,10 @@ let entry (model: CovarianceModel) (terms: RandomTerm list) (theta: Dual[]) : in
         | None -> [||]
 
     let residual = residualEntry model theta
-    let random = terms |> List.map (fun term -> term.Design.Levels.Codes, randomEntry model theta term)
+
+    let random =
+        terms
+        |> List.map (fun term -> term.Design.Levels.Codes, randomEntry model theta term)
 
     fun a b ->
         let mutable sum = shared subjects residual a b

@@ -57,7 +57,10 @@ module internal Mean =
             for first in index * share .. step .. min x.Rows ((index + 1) * share) - 1 do
                 let count = min step (x.Rows - first)
                 Array.Clear buffer.Data
-                iterate x scales count (fun place -> first + place) (fun place j value -> Algebra.set buffer j place value)
+
+                iterate x scales count (fun place -> first + place) (fun place j value ->
+                    Algebra.set buffer j place value)
+
                 Dense.UpdateQr(r, buffer.Slice(0, 0, columns, count))
 
             r
@@ -96,7 +99,9 @@ module internal Mean =
 
     /// R⁻¹ for an upper triangle, with its columns signed so that its diagonal is positive.
     let invert (r: Matrix) : Matrix =
-        let lower = Algebra.init r.Rows r.Rows (fun i j -> Math.CopySign(1.0, r[j, j]) * r[j, i])
+        let lower =
+            Algebra.init r.Rows r.Rows (fun i j -> Math.CopySign(1.0, r[j, j]) * r[j, i])
+
         Dense.InvertLower lower
         Algebra.transpose lower
 
@@ -144,13 +149,21 @@ module internal Mean =
           Basis = basis
           Lengths = lengths
           Constant =
-            float x.Rows * log Math.Tau - Algebra.sumOfLogs weights.Length (fun row -> weights[row])
-            - (if isReml then float kept.Length * log Math.Tau + Algebra.logDeterminant inverse else 0.0) }
+            float x.Rows * log Math.Tau
+            - Algebra.sumOfLogs weights.Length (fun row -> weights[row])
+            - (if isReml then
+                   float kept.Length * log Math.Tau + Algebra.logDeterminant inverse
+               else
+                   0.0) }
 
     /// Some rows of X·Basis, and a last column of zeros that awaits the response.
     let rows (mean: Mean) (rows: int[]) : Matrix =
-        let raw, result = Matrix(rows.Length, mean.Basis.Rows), Matrix(rows.Length, mean.Rank + 1)
-        iterate mean.X mean.Scales rows.Length (fun place -> rows[place]) (fun place j value -> Algebra.set raw place j value)
+        let raw, result =
+            Matrix(rows.Length, mean.Basis.Rows), Matrix(rows.Length, mean.Rank + 1)
+
+        iterate mean.X mean.Scales rows.Length (fun place -> rows[place]) (fun place j value ->
+            Algebra.set raw place j value)
+
         Dense.Multiply(1.0, raw, mean.Basis, 0.0, result.Slice(0, 0, rows.Length, mean.Rank))
         result
 
@@ -158,7 +171,11 @@ module internal Mean =
     let project (mean: Mean) (rows: int[]) (values: float[]) : float[] =
         let sums = Array.zeroCreate mean.Basis.Rows
 
-        iterate mean.X mean.Scales values.Length (fun place -> if rows.Length = 0 then place else rows[place]) (fun place j x ->
-            sums[j] <- sums[j] + x * values[place])
+        iterate
+            mean.X
+            mean.Scales
+            values.Length
+            (fun place -> if rows.Length = 0 then place else rows[place])
+            (fun place j x -> sums[j] <- sums[j] + x * values[place])
 
         (Algebra.transposeTimes mean.Basis (Algebra.asColumn sums)).Data

@@ -48,9 +48,12 @@ module internal Profile =
 
     let unpack (rank: int) (packed: Matrix) (row: int) : Matrix =
         Algebra.init (rank + 1) (rank + 1) (fun i j ->
-            if i <> j then packed[row, Form.cell (max i j) (min i j)] / RootTwo
-            elif i < rank then packed[row, Form.cell i i]
-            else 0.0)
+            if i <> j then
+                packed[row, Form.cell (max i j) (min i j)] / RootTwo
+            elif i < rank then
+                packed[row, Form.cell i i]
+            else
+                0.0)
 
     /// The sum that a mix takes from so many rows and their T′VT, which is the sum for A = V.
     let ofScale (mix: Mix) (rows: float) (cross: Matrix) : float =
@@ -60,7 +63,14 @@ module internal Profile =
         + mix.Mean * Array.sum (Algebra.diagonal (cross.Slice(0, 0, rank, rank)))
         + mix.Residual * cross[rank, rank]
 
-    let private assemble (response: Response) (theta: float[]) (deviance: float) (tolerance: float) (transform: Lazy<Matrix>) (sums: Lazy<Sums>) : Point =
+    let private assemble
+        (response: Response)
+        (theta: float[])
+        (deviance: float)
+        (tolerance: float)
+        (transform: Lazy<Matrix>)
+        (sums: Lazy<Sums>)
+        : Point =
         let mean = response.Mean
         let rank, reml = mean.Rank, (if mean.IsReml then 1.0 else 0.0)
 
@@ -126,7 +136,10 @@ module internal Profile =
                 mean.Constant
                 + logDeterminant
                 + last * last
-                + (if mean.IsReml then Algebra.logDeterminant (root.Slice(0, 0, rank, rank)) else 0.0)
+                + (if mean.IsReml then
+                       Algebra.logDeterminant (root.Slice(0, 0, rank, rank))
+                   else
+                       0.0)
 
             let transform =
                 lazy

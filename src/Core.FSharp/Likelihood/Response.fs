@@ -25,7 +25,9 @@ module internal Response =
 
     /// Least squares by the semi-normal equations, repeated while a pass cancels many digits.
     let rec private leastSquares (passes: int) (response: Response) : Response =
-        let step = Algebra.apply response.Mean.Basis (Mean.project response.Mean [||] response.Values)
+        let step =
+            Algebra.apply response.Mean.Basis (Mean.project response.Mean [||] response.Values)
+
         let next = about (Array.map2 (+) response.Shift step) response
 
         if passes > 1 && sumOfSquares next < 1e-4 * sumOfSquares response then
@@ -38,7 +40,11 @@ module internal Response =
         let raw =
             { Mean = mean
               Shift = Array.zeroCreate mean.Basis.Rows
-              Values = if mean.Scales.Length = 0 then y else Array.map2 (*) y mean.Scales }
+              Values =
+                if mean.Scales.Length = 0 then
+                    y
+                else
+                    Array.map2 (*) y mean.Scales }
 
         let response = leastSquares 4 raw
         let whole, left = sumOfSquares raw, sumOfSquares response

@@ -63,9 +63,17 @@ module internal Direction =
 
     /// Matrices of one shape, as the rows of one.
     let stack (matrices: Matrix[]) : Matrix =
-        let size = if matrices.Length = 0 then 0 else matrices[0].Rows * matrices[0].Columns
+        let size =
+            if matrices.Length = 0 then
+                0
+            else
+                matrices[0].Rows * matrices[0].Columns
+
         let stacked = Matrix(matrices.Length, size)
-        matrices |> Array.iteri (fun i matrix -> matrix.CopyTo(stacked.RowRange(i, 1).Reshape(matrix.Rows, matrix.Columns)))
+
+        matrices
+        |> Array.iteri (fun i matrix -> matrix.CopyTo(stacked.RowRange(i, 1).Reshape(matrix.Rows, matrix.Columns)))
+
         stacked
 
     /// tr(A_r′B_s) for all r and s.

@@ -19,7 +19,13 @@ type private FirstOrder =
     }
 
 /// Sums over blocks, each given with its rows of T. The work adds to a matrix of the given shape.
-let private sum (threads: int) (runs: Run[]) (rows: int) (columns: int) (work: IBlock -> Matrix -> Matrix -> unit) : Matrix =
+let private sum
+    (threads: int)
+    (runs: Run[])
+    (rows: int)
+    (columns: int)
+    (work: IBlock -> Matrix -> Matrix -> unit)
+    : Matrix =
     let ofRun (run: Run) : Matrix =
         let target = Matrix(rows, columns)
         let mutable first = 0
@@ -59,22 +65,36 @@ let private firstOrder (threads: int) (count: int) (width: int) (runs: Run[]) : 
 /// V_rT₁ and V⁻¹V_rT₁, for each of a block's parameters.
 let private applied (block: IBlock) (t: Matrix) : Matrix[] * Matrix[] =
     let leading = t.Slice(0, 0, t.Rows, t.Columns - 1)
-    let products = block.Parameters |> Array.map (fun r -> block.Apply(Direction.first r, leading))
+
+    let products =
+        block.Parameters |> Array.map (fun r -> block.Apply(Direction.first r, leading))
+
     products, Array.map block.Solve products
 
 let private addSeconds (mix: Mix) (block: IBlock) (t: Matrix) (target: Matrix) : unit =
-    let weighted = lazy (Algebra.init t.Rows t.Columns (fun i j -> t[i, j] * (if j = t.Columns - 1 then mix.Residual else mix.Mean)))
+    let weighted =
+        lazy
+            (Algebra.init t.Rows t.Columns (fun i j -> t[i, j] * (if j = t.Columns - 1 then mix.Residual else mix.Mean)))
 
     for d in block.Curved do
-        Algebra.increase target d.First d.Second (mix.Trace * block.Trace d + Algebra.inner weighted.Value (block.Apply(d, t)))
+        Algebra.increase
+            target
+            d.First
+            d.Second
+            (mix.Trace * block.Trace d + Algebra.inner weighted.Value (block.Apply(d, t)))
+
         Algebra.set target d.Second d.First target[d.First, d.Second]
 
 let private addProducts (weights: Matrix) (block: IBlock) (t: Matrix) (target: Matrix) : unit =
     let products, solved = applied block t
-    let tall (stacked: Matrix) : Matrix = stacked.Reshape(products.Length * t.Rows, target.Rows)
+
+    let tall (stacked: Matrix) : Matrix =
+        stacked.Reshape(products.Length * t.Rows, target.Rows)
 
     if products.Length > 0 then
-        let mixed = Algebra.times (Algebra.pick block.Parameters block.Parameters weights) (Direction.stack products)
+        let mixed =
+            Algebra.times (Algebra.pick block.Parameters block.Parameters weights) (Direction.stack products)
+
         Dense.TransposeMultiply(1.0, tall (Direction.stack solved), tall mixed, 1.0, target)
 
 let private addWeightedSeconds (weights: Matrix) (block: IBlock) (t: Matrix) (target: Matrix) : unit =
@@ -86,18 +106,35 @@ let private addWeightedSeconds (weights: Matrix) (block: IBlock) (t: Matrix) (ta
 
 let private sums (threads: int) (count: int) (solved: Run[]) (transform: Matrix) : Sums =
     let width, rank = transform.Rows, transform.Rows - 1
-    let runs = solved |> Chunks.map threads (fun run -> { run with Rows = Algebra.times run.Rows transform })
+
+    let runs =
+        solved
+        |> Chunks.map threads (fun run ->
+            { run with
+                Rows = Algebra.times run.Rows transform })
+
     let rows = runs |> Array.sumBy _.Rows.Rows
     let first = firstOrder threads count width runs
-    let projected (r: int) : Matrix = first.Projected.RowRange(r, 1).Reshape(width, width)
-    let traces = lazy (sum threads runs count count (fun block _ target -> block.AddPairTraces target))
+
+    let projected (r: int) : Matrix =
+        first.Projected.RowRange(r, 1).Reshape(width, width)
+
+    let traces =
+        lazy (sum threads runs count count (fun block _ target -> block.AddPairTraces target))
 
     let ofMean =
-        lazy (sum threads runs count count (fun block t -> Direction.scatter block.Parameters 1.0 (applied block t ||> Direction.pairs)))
+        lazy
+            (sum threads runs count count (fun block t ->
+                Direction.scatter block.Parameters 1.0 (applied block t ||> Direction.pairs)))
 
     let pairs (mix: Mix) : Matrix =
-        let result = Algebra.addScaled (Algebra.scale mix.Residual first.OfResidual) mix.Trace traces.Value
-        if mix.Mean = 0.0 then result else Algebra.addScaled result mix.Mean ofMean.Value
+        let result =
+            Algebra.addScaled (Algebra.scale mix.Residual first.OfResidual) mix.Trace traces.Value
+
+        if mix.Mean = 0.0 then
+            result
+        else
+            Algebra.addScaled result mix.Mean ofMean.Value
 
     let sensitivities () : Matrix =
         let result = Matrix(count, Cells.count width)
@@ -110,7 +147,12 @@ let private sums (threads: int) (count: int) (solved: Run[]) (transform: Matrix)
 
     // Gilmour, Thompson and Cullis (1995). It can vanish where the information does not, so it gets a floor.
     let averageInformation () : Matrix =
-        let result = Algebra.addScaled first.OfResidual -1.0 (Algebra.rowGram (first.Projected.Slice(0, rank * width, count, rank)))
+        let result =
+            Algebra.addScaled
+                first.OfResidual
+                -1.0
+                (Algebra.rowGram (first.Projected.Slice(0, rank * width, count, rank)))
+
         let floor = Algebra.rowGram first.Traces
 
         for r in 0 .. count - 1 do
@@ -139,14 +181,20 @@ let private solve (context: BlockContext) (planned: Planned[], data: Matrix) : (
 
 let prepare (model: CovarianceModel) (mean: Mean) (plan: Planned[]) : Evaluator =
     let width = mean.Rank + 1
-    let runs = Chunks.runs (max 1000 (mean.X.Rows / 64)) (fun (block: Planned) -> block.Rows.Length) plan
+
+    let runs =
+        Chunks.runs (max 1000 (mean.X.Rows / 64)) (fun (block: Planned) -> block.Rows.Length) plan
+
     let rows = runs |> Array.map (Array.collect _.Rows)
     let x = rows |> Array.map (Mean.rows mean)
 
     fun threads response ->
         let withResponse (rows: int[]) (x: Matrix) : Matrix =
             let data = x.Copy()
-            rows |> Array.iteri (fun i row -> Algebra.set data i mean.Rank response.Values[row])
+
+            rows
+            |> Array.iteri (fun i row -> Algebra.set data i mean.Rank response.Values[row])
+
             data
 
         let data = Array.zip runs (Array.map2 withResponse rows x)
@@ -157,4 +205,11 @@ let prepare (model: CovarianceModel) (mean: Mean) (plan: Planned[]) : Evaluator 
             |> Option.bind (fun parts ->
                 let solved, crosses = Array.unzip parts
                 let whole = NestedBlock.sideBySide [||] (solved |> Array.collect _.Blocks)
-                Profile.point response theta whole.LogDeterminant whole.Tolerance (Algebra.total width width crosses) (sums threads model.Count solved))
+
+                Profile.point
+                    response
+                    theta
+                    whole.LogDeterminant
+                    whole.Tolerance
+                    (Algebra.total width width crosses)
+                    (sums threads model.Count solved))

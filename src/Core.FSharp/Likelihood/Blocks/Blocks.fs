@@ -68,7 +68,12 @@ let private connected (factors: Linking list) (rows: int[]) : int[][] =
 let private isConstant (rows: int[]) (factor: Linking) : bool =
     rows |> Array.forall (fun row -> factor.Codes[row] = factor.Codes[rows[0]])
 
-let private factorDense (model: CovarianceModel) (terms: int list) (rows: int[]) (context: BlockContext) : (int[] -> IBlock) option =
+let private factorDense
+    (model: CovarianceModel)
+    (terms: int list)
+    (rows: int[])
+    (context: BlockContext)
+    : (int[] -> IBlock) option =
     let entry (theta: Dual[]) : int -> int -> Dual =
         let between = Marginal.entry model [ for term in terms -> model.Random[term] ] theta
         fun i j -> between rows[i] rows[j]
@@ -86,43 +91,68 @@ let private dense (planner: Planner) (terms: int list) (rows: int[]) : Planned =
 
     let factor =
         if terms.IsEmpty then
-            let key = Array.append [| model.Residual.GroupOf rows[0] |] (Array.map model.SiteOf rows)
+            let key =
+                Array.append [| model.Residual.GroupOf rows[0] |] (Array.map model.SiteOf rows)
+
             planner.Patterns.TryAdd(key, planner.Patterns.Count) |> ignore
             let pattern = planner.Patterns[key]
-            fun (context: BlockContext) -> context.Factors.GetOrAdd(pattern, lazy (factorDense model [] rows context)).Value
+
+            fun (context: BlockContext) ->
+                context.Factors.GetOrAdd(pattern, lazy (factorDense model [] rows context)).Value
         else
             factorDense model terms rows
 
     { Rows = rows
       At = factor >> Option.map (fun block -> block rows) }
 
-let private leaf (rows: int[]) (create: int[] -> (int -> int -> Dual) -> Lazy<int -> int -> Dual> -> IBlock option) : Planned =
+let private leaf
+    (rows: int[])
+    (create: int[] -> (int -> int -> Dual) -> Lazy<int -> int -> Dual> -> IBlock option)
+    : Planned =
     { Rows = rows
       At = fun context -> create rows context.Value context.Entry }
 
 let private withTerm (model: CovarianceModel) (inner: Planned) (index: int) : Planned =
     let term, rows = model.Random[index], inner.Rows
-    let weight (row: int) : float = model.Design.Weights |> Option.fold (fun _ weights -> sqrt weights[row]) 1.0
-    let z = Algebra.init rows.Length term.Z.Columns (fun i j -> term.Z[rows[i], j] * weight rows[i])
+
+    let weight (row: int) : float =
+        model.Design.Weights |> Option.fold (fun _ weights -> sqrt weights[row]) 1.0
+
+    let z =
+        Algebra.init rows.Length term.Z.Columns (fun i j -> term.Z[rows[i], j] * weight rows[i])
+
     let group = term.Component.GroupOf rows[0]
 
     { Rows = rows
-      At = fun context -> inner.At context |> Option.bind (NestedBlock.withEffects z context.Effects.[index].[group]) }
+      At =
+        fun context ->
+            inner.At context
+            |> Option.bind (NestedBlock.withEffects z context.Effects.[index].[group]) }
 
 /// Woodbury's identity needs R to be definite, though V can be so without it. A small block then turns dense.
 let private guarded (model: CovarianceModel) (terms: int list) (planned: Planned) : Planned =
     let at (context: BlockContext) : IBlock option =
         match planned.At context with
         | Some block when block.Tolerance > 1e-7 -> Some block
-        | _ -> factorDense model terms planned.Rows context |> Option.map (fun block -> block planned.Rows)
+        | _ ->
+            factorDense model terms planned.Rows context
+            |> Option.map (fun block -> block planned.Rows)
 
-    if terms.IsEmpty || planned.Rows.Length > 64 then planned else { planned with At = at }
+    if terms.IsEmpty || planned.Rows.Length > 64 then
+        planned
+    else
+        { planned with At = at }
 
 let private sideBySide (parts: Planned[]) : Planned =
     let rows = parts |> Array.collect _.Rows
 
     { Rows = rows
-      At = fun context -> parts |> Array.map (fun part -> part.At context) |> Chunks.all |> Option.map (NestedBlock.sideBySide rows) }
+      At =
+        fun context ->
+            parts
+            |> Array.map (fun part -> part.At context)
+            |> Chunks.all
+            |> Option.map (NestedBlock.sideBySide rows) }
 
 let private split (planner: Planner) (terms: int list) (rows: int[]) : int[][] =
     connected (Option.toList planner.Subjects @ [ for term in terms -> planner.Terms[term] ]) rows
@@ -130,8 +160,12 @@ let private split (planner: Planner) (terms: int list) (rows: int[]) : int[][] =
 /// The plan for some rows under the residual and the terms that are left.
 let rec private block (planner: Planner) (terms: int list) (rows: int[]) : Planned =
     let model = planner.Model
-    let outer, inner = terms |> List.partition (fun term -> isConstant rows planner.Terms[term])
-    let wrap (planned: Planned) : Planned = List.fold (withTerm model) planned outer |> guarded model terms
+
+    let outer, inner =
+        terms |> List.partition (fun term -> isConstant rows planner.Terms[term])
+
+    let wrap (planned: Planned) : Planned =
+        List.fold (withTerm model) planned outer |> guarded model terms
 
     match planner.Subjects with
     | None when inner.IsEmpty -> wrap (leaf rows DiagonalBlock.create)
@@ -159,7 +193,12 @@ let plan (model: CovarianceModel) : Planned[] =
           Patterns = Dictionary(HashIdentity.Structural) }
 
     Array.init model.Design.Rows.Length id
-    |> split (if terms.IsEmpty then { planner with Subjects = subjects } else planner) terms
+    |> split
+        (if terms.IsEmpty then
+             { planner with Subjects = subjects }
+         else
+             planner)
+        terms
     |> Array.map (block planner terms)
 
 /// The blocks at a θ, unless V is not positive definite there.

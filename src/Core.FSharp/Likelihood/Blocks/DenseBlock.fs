@@ -11,7 +11,10 @@ let factor (size: int) (value: int -> int -> Dual) (entry: Lazy<int -> int -> Du
 
     if tolerance > 0.0 then
         let logDeterminant = Algebra.logDeterminant root
-        let inverse, derivatives = lazy (Algebra.inverse root), lazy (Derivatives(size, entry.Value))
+
+        let inverse, derivatives =
+            lazy (Algebra.inverse root), lazy (Derivatives(size, entry.Value))
+
         let pairTraces = lazy (derivatives.Value.PairTraces inverse.Value)
 
         Some(fun rows ->
@@ -23,7 +26,9 @@ let factor (size: int) (value: int -> int -> Dual) (entry: Lazy<int -> int -> Du
                 member _.Parameters = derivatives.Value.Parameters
                 member _.Curved = derivatives.Value.Curved
                 member _.Apply(direction, b) = derivatives.Value.Apply(direction, b)
-                member _.Trace direction = derivatives.Value.Trace(direction, inverse.Value)
+
+                member _.Trace direction =
+                    derivatives.Value.Trace(direction, inverse.Value)
 
                 member _.AddPairTraces target =
                     Direction.scatter derivatives.Value.Parameters 1.0 pairTraces.Value target })

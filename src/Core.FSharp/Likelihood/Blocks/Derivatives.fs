@@ -57,7 +57,9 @@ type private Derivative(size: int) =
 type internal Derivatives(size: int, entry: int -> int -> Dual) =
     let found = Dictionary<int64, Derivative>()
     let directions = ResizeArray<Direction>()
-    let key (direction: Direction) : int64 = (int64 direction.First <<< 32) + int64 direction.Second
+
+    let key (direction: Direction) : int64 =
+        (int64 direction.First <<< 32) + int64 direction.Second
 
     let add (direction: Direction) (i: int) (j: int) (value: float) : unit =
         if value <> 0.0 then
@@ -71,10 +73,15 @@ type internal Derivatives(size: int, entry: int -> int -> Dual) =
         for i in 0 .. size - 1 do
             for j in 0..i do
                 let value = entry i j
-                value.Variables |> Array.iteri (fun place r -> add (Direction.first r) i j (value.First place))
+
+                value.Variables
+                |> Array.iteri (fun place r -> add (Direction.first r) i j (value.First place))
+
                 Chain.seconds value (fun r s second -> add { First = r; Second = s } i j second)
 
-    let first, curved = directions.ToArray() |> Array.partition (fun direction -> direction.Second < 0)
+    let first, curved =
+        directions.ToArray() |> Array.partition (fun direction -> direction.Second < 0)
+
     let parameters = first |> Array.map _.First |> Array.sort
 
     member _.Parameters: int[] = parameters

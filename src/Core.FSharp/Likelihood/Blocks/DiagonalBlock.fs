@@ -22,7 +22,10 @@ let create (rows: int[]) (value: int -> int -> Dual) (entry: Lazy<int -> int -> 
                 member _.Rows = rows
                 member _.LogDeterminant = Algebra.sumOfLogs rows.Length (fun i -> variances[i])
                 member _.Tolerance = 1.0
-                member _.Solve b = Algebra.init b.Rows b.Columns (fun i j -> b[i, j] / variances[i])
+
+                member _.Solve b =
+                    Algebra.init b.Rows b.Columns (fun i j -> b[i, j] / variances[i])
+
                 member _.Parameters = parameters.Value
                 member _.Curved = [||]
 
@@ -33,7 +36,9 @@ let create (rows: int[]) (value: int -> int -> Dual) (entry: Lazy<int -> int -> 
                 member _.Trace direction = Array.sum (relative direction)
 
                 member _.AddPairTraces target =
-                    let slopes = parameters.Value |> Array.map (Direction.first >> relative >> Algebra.asColumn)
+                    let slopes =
+                        parameters.Value |> Array.map (Direction.first >> relative >> Algebra.asColumn)
+
                     Direction.scatter parameters.Value 1.0 (Direction.pairs slopes slopes) target }
     else
         None

@@ -53,7 +53,10 @@ let private applySecond (x: Series) (r: Series) (s: Series) (rs: Series) (b: Mat
         let mutable h, hr, hs, hrs = 0.0, 0.0, 0.0, 0.0
 
         for i in 0 .. b.Rows - 1 do
-            frs <- x.Phi[i] * frs + (r.Phi[i] * fs + s.Phi[i] * fr + rs.Phi[i] * f + rs.V[i] * b[i, j])
+            frs <-
+                x.Phi[i] * frs
+                + (r.Phi[i] * fs + s.Phi[i] * fr + rs.Phi[i] * f + rs.V[i] * b[i, j])
+
             fr <- x.Phi[i] * fr + (r.Phi[i] * f + r.V[i] * b[i, j])
             fs <- x.Phi[i] * fs + (s.Phi[i] * f + s.V[i] * b[i, j])
             f <- x.Phi[i] * f + x.V[i] * b[i, j]
@@ -72,7 +75,8 @@ let private applySecond (x: Series) (r: Series) (s: Series) (rs: Series) (b: Mat
 /// Each row's variance, and its covariance with the row before.
 let private bands (rows: int[]) (entry: int -> int -> Dual) : Dual[] * Dual[] =
     rows |> Array.map (fun row -> entry row row),
-    rows |> Array.mapi (fun i row -> if i = 0 then Dual.Constant 0.0 else entry row rows[i - 1])
+    rows
+    |> Array.mapi (fun i row -> if i = 0 then Dual.Constant 0.0 else entry row rows[i - 1])
 
 /// The derivatives of a series that the variances and covariances determine.
 [<Sealed>]
@@ -86,9 +90,13 @@ type private Slopes(x: Series, innovations: float[], variances: Dual[], covarian
         let v = Array.map (Direction.derivative direction) variances
 
         { V = v
-          Phi = Array.init size (fun i -> (Direction.derivative direction covariances[i] - x.Phi[i] * before v i - mixed i) / before x.V i) }
+          Phi =
+            Array.init size (fun i ->
+                (Direction.derivative direction covariances[i] - x.Phi[i] * before v i - mixed i)
+                / before x.V i) }
 
-    let firsts = parameters |> Array.map (fun r -> series (Direction.first r) (fun _ -> 0.0))
+    let firsts =
+        parameters |> Array.map (fun r -> series (Direction.first r) (fun _ -> 0.0))
 
     member _.Parameters: int[] = parameters
 
@@ -106,7 +114,13 @@ type private Slopes(x: Series, innovations: float[], variances: Dual[], covarian
 
         for i in 0 .. size - 1 do
             let own, phi = Direction.derivative direction variances[i], x.Phi[i]
-            sum <- sum + (own - phi * (2.0 * Direction.derivative direction covariances[i] - phi * earlier)) / innovations[i]
+
+            sum <-
+                sum
+                + (own
+                   - phi * (2.0 * Direction.derivative direction covariances[i] - phi * earlier))
+                  / innovations[i]
+
             earlier <- own
 
         sum
@@ -117,14 +131,17 @@ type private Slopes(x: Series, innovations: float[], variances: Dual[], covarian
             let r, i = firsts[place], column / 2
 
             if column % 2 = 0 then
-                (r.V[i] - x.Phi[i] * (2.0 * r.Phi[i] * before x.V i + x.Phi[i] * before r.V i)) / innovations[i]
+                (r.V[i] - x.Phi[i] * (2.0 * r.Phi[i] * before x.V i + x.Phi[i] * before r.V i))
+                / innovations[i]
             else
                 r.Phi[i] * sqrt (2.0 * before x.V i / innovations[i]))
         |> Algebra.rowGram
 
 /// From the covariance of two rows, without and with derivatives. The rows are in order of time.
 let create (rows: int[]) (value: int -> int -> Dual) (entry: Lazy<int -> int -> Dual>) : IBlock option =
-    let v, phi, innovations = Array.zeroCreate rows.Length, Array.zeroCreate rows.Length, Array.zeroCreate rows.Length
+    let v, phi, innovations =
+        Array.zeroCreate rows.Length, Array.zeroCreate rows.Length, Array.zeroCreate rows.Length
+
     let mutable least = 1.0
 
     for i in 0 .. rows.Length - 1 do
@@ -132,7 +149,12 @@ let create (rows: int[]) (value: int -> int -> Dual) (entry: Lazy<int -> int -> 
         v[i] <- (value rows[i] rows[i]).Value
         phi[i] <- covariance / v[max 0 (i - 1)]
         innovations[i] <- v[i] - phi[i] * covariance
-        least <- if v[i] > 0.0 then min least (innovations[i] / v[i]) else 0.0
+
+        least <-
+            if v[i] > 0.0 then
+                min least (innovations[i] / v[i])
+            else
+                0.0
 
     let tolerance = least
 
@@ -152,7 +174,11 @@ let create (rows: int[]) (value: int -> int -> Dual) (entry: Lazy<int -> int -> 
 
                 member _.Curved =
                     let parameters = slopes.Value.Parameters
-                    Form.cells parameters.Length |> Array.map (fun (r, s) -> { First = parameters[r]; Second = parameters[s] })
+
+                    Form.cells parameters.Length
+                    |> Array.map (fun (r, s) ->
+                        { First = parameters[r]
+                          Second = parameters[s] })
 
                 member _.Apply(direction, b) = slopes.Value.Apply(direction, b)
                 member _.Trace direction = slopes.Value.Trace direction

@@ -25,7 +25,9 @@ module internal NestedBlock =
 
             result
 
-        let parameters = lazy (parts |> Array.collect _.Parameters |> Array.distinct |> Array.sort)
+        let parameters =
+            lazy (parts |> Array.collect _.Parameters |> Array.distinct |> Array.sort)
+
         let curved = lazy (parts |> Array.collect _.Curved |> Array.distinct)
 
         { new IBlock with
@@ -35,14 +37,22 @@ module internal NestedBlock =
             member _.Solve b = each b (fun part own -> part.Solve own)
             member _.Parameters = parameters.Value
             member _.Curved = curved.Value
-            member _.Apply(direction, b) = each b (fun part own -> part.Apply(direction, own))
-            member _.Trace direction = parts |> Array.sumBy (fun part -> part.Trace direction)
-            member _.AddPairTraces target = parts |> Array.iter (fun part -> part.AddPairTraces target) }
+
+            member _.Apply(direction, b) =
+                each b (fun part own -> part.Apply(direction, own))
+
+            member _.Trace direction =
+                parts |> Array.sumBy (fun part -> part.Trace direction)
+
+            member _.AddPairTraces target =
+                parts |> Array.iter (fun part -> part.AddPairTraces target) }
 
     /// V = A + ZGZ′, by Woodbury's identity: V⁻¹ = A⁻¹ - SS′, with S = A⁻¹ZL(I + L′Z′A⁻¹ZL)^-½.
     let withEffects (z: Matrix) (effects: Effects) (inner: IBlock) : IBlock option =
         let solved = inner.Solve z
-        let middle = Algebra.sandwich (Algebra.transpose effects.Root) (Algebra.transposeTimes z solved)
+
+        let middle =
+            Algebra.sandwich (Algebra.transpose effects.Root) (Algebra.transposeTimes z solved)
 
         for i in 0 .. middle.Rows - 1 do
             Algebra.increase middle i i 1.0
@@ -60,18 +70,30 @@ module internal NestedBlock =
             let own = effects.Derivatives
             let wholeSolved = lazy (finish z (solved.Copy()))
             let information = lazy (Algebra.transposeTimes z wholeSolved.Value)
-            let parameters = lazy (Array.append own.Value.Parameters inner.Parameters |> Array.sort)
+
+            let parameters =
+                lazy (Array.append own.Value.Parameters inner.Parameters |> Array.sort)
 
             let addPairTraces (target: Matrix) : unit =
                 inner.AddPairTraces target
                 Direction.scatter own.Value.Parameters 1.0 (own.Value.PairTraces information.Value) target
-                let applied = inner.Parameters |> Array.map (fun r -> inner.Apply(Direction.first r, s))
+
+                let applied =
+                    inner.Parameters |> Array.map (fun r -> inner.Apply(Direction.first r, s))
+
                 let projected = applied |> Array.map (Algebra.transposeTimes s)
-                Direction.scatter inner.Parameters -2.0 (Direction.pairs applied (Array.map inner.Solve applied)) target
+
+                Direction.scatter
+                    inner.Parameters
+                    -2.0
+                    (Direction.pairs applied (Array.map inner.Solve applied))
+                    target
+
                 Direction.scatter inner.Parameters 1.0 (Direction.pairs projected projected) target
 
                 for r in inner.Parameters do
-                    let between = Algebra.transposeTimes wholeSolved.Value (inner.Apply(Direction.first r, wholeSolved.Value))
+                    let between =
+                        Algebra.transposeTimes wholeSolved.Value (inner.Apply(Direction.first r, wholeSolved.Value))
 
                     for g in own.Value.Parameters do
                         let trace = own.Value.Trace(Direction.first g, between)

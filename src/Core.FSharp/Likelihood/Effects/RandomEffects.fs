@@ -19,12 +19,22 @@ type private Whitened =
 
 /// The G of all the terms together, for the subjects that share a row's parameters.
 let private effects (model: CovarianceModel) (row: int) (theta: Dual[]) : int -> int -> Dual =
-    let entries = model.Random |> Array.map (fun term -> term.Component.Covariance theta (term.Component.GroupOf row))
-    let places = model.Random |> Array.mapi (fun term design -> Array.init design.Z.Columns (fun i -> term, i)) |> Array.concat
+    let entries =
+        model.Random
+        |> Array.map (fun term -> term.Component.Covariance theta (term.Component.GroupOf row))
+
+    let places =
+        model.Random
+        |> Array.mapi (fun term design -> Array.init design.Z.Columns (fun i -> term, i))
+        |> Array.concat
 
     fun i j ->
         let (term, a), (other, b) = places[i], places[j]
-        if term = other then entries[term] a b else Dual.Constant 0.0
+
+        if term = other then
+            Array.get entries term a b
+        else
+            Dual.Constant 0.0
 
 let private whiten (g: Matrix) (variance: float) (reduced: Reduced) : Whitened =
     let size, lanes = g.Rows, reduced.R.Lanes
@@ -64,42 +74,67 @@ let private mixed (mix: Mix) (information: Batch, u: Batch) : Matrix =
 
     result
 
-let private information: Mix = { Trace = 1.0; Mean = 0.0; Residual = 0.0 }
+let private information: Mix =
+    { Trace = 1.0
+      Mean = 0.0
+      Residual = 0.0 }
 
 /// Σ (Z′T)′N(Z′T), where `spread` takes the cells of a subject's Z′V⁻¹Z to those of its N.
 let private products (spread: Matrix) (part: Batch * Batch) : Matrix =
     let u = snd part
-    let cells, middle = Algebra.times spread (mixed information part), Batch.zero u.Rows u.Rows u.Lanes
+
+    let cells, middle =
+        Algebra.times spread (mixed information part), Batch.zero u.Rows u.Rows u.Lanes
 
     for i in 0 .. u.Rows - 1 do
         for j in 0 .. u.Rows - 1 do
             cells.Row(Cells.at i j).CopyTo(middle.At(i, j))
 
     let turned = Batch.times middle u
-    Array.init u.Rows (fun i -> Algebra.timesTransposed (u.Row i) (turned.Row i)) |> Algebra.total u.Columns u.Columns
+
+    Array.init u.Rows (fun i -> Algebra.timesTransposed (u.Row i) (turned.Row i))
+    |> Algebra.total u.Columns u.Columns
 
 /// The sums by G's cells, and by one more direction, V itself, whose sums follow from the others. Since
 /// σ²I = V - ZGZ′, the two kinds span every change in θ.
 let private cellSums (threads: int) (cells: Dual[]) (rows: int) (transform: Matrix) (whitened: Whitened[]) : CellSums =
-    let size, width, last = whitened[0].Information.Rows, transform.Rows, cells.Length - 1
-    let parts = whitened |> Chunks.map threads (fun part -> part.Information, Batch.timesShared part.Projected transform)
-    let cross = whitened |> Array.map _.Cross |> Algebra.total width width |> Algebra.sandwich (Algebra.transpose transform)
+    let size, width, last =
+        whitened[0].Information.Rows, transform.Rows, cells.Length - 1
+
+    let parts =
+        whitened
+        |> Chunks.map threads (fun part -> part.Information, Batch.timesShared part.Projected transform)
+
+    let cross =
+        whitened
+        |> Array.map _.Cross
+        |> Algebra.total width width
+        |> Algebra.sandwich (Algebra.transpose transform)
 
     let sum (rows: int) (columns: int) (work: Batch * Batch -> Matrix) : Matrix =
         Algebra.total rows columns (Chunks.map threads work parts)
 
     let slopes (mix: Mix) : float[] =
-        let sums = sum last 1 (fun part -> Algebra.times (mixed mix part) (Algebra.asColumn (Array.create (snd part).Lanes 1.0)))
+        let sums =
+            sum last 1 (fun part ->
+                Algebra.times (mixed mix part) (Algebra.asColumn (Array.create (snd part).Lanes 1.0)))
+
         Array.append (Array.map2 (*) sums.Data (Cells.multiplicities size)) [| Profile.ofScale mix (float rows) cross |]
 
     let pairs (mix: Mix) : Matrix =
-        let inner = Cells.pairs size (sum last last (fun part -> Algebra.timesTransposed (mixed information part) (mixed mix part)))
+        let inner =
+            Cells.pairs
+                size
+                (sum last last (fun part -> Algebra.timesTransposed (mixed information part) (mixed mix part)))
+
         let border = slopes mix
         Algebra.init cells.Length cells.Length (fun i j -> if max i j = last then border[min i j] else inner[i, j])
 
     let sensitivities =
         lazy
-            (let gram = sum (size * width) (size * width) (fun (_, u) -> Algebra.rowGram u.Entries)
+            (let gram =
+                sum (size * width) (size * width) (fun (_, u) -> Algebra.rowGram u.Entries)
+
              let result = Matrix(cells.Length, Cells.count width)
 
              for a in 0 .. size - 1 do
@@ -109,7 +144,8 @@ let private cellSums (threads: int) (cells: Dual[]) (rows: int) (transform: Matr
              result)
 
     let weighted (weights: Matrix) : Matrix =
-        let border = Algebra.init 1 cells.Length (fun _ j -> (if j = last then 1.0 else 2.0) * weights[last, j])
+        let border =
+            Algebra.init 1 cells.Length (fun _ j -> (if j = last then 1.0 else 2.0) * weights[last, j])
 
         sum width width (products (Cells.spread size (weights.Slice(0, 0, last, last))))
         |> Algebra.addScaled (Profile.unpack (width - 1) (Algebra.times border sensitivities.Value) 0) 1.0
@@ -120,7 +156,13 @@ let private cellSums (threads: int) (cells: Dual[]) (rows: int) (transform: Matr
       Sensitivities = fun () -> sensitivities.Value
       Products = weighted }
 
-let private evaluate (threads: int) (model: CovarianceModel) (groups: Reduced[][]) (response: Response) (theta: float[]) : Point option =
+let private evaluate
+    (threads: int)
+    (model: CovarianceModel)
+    (groups: Reduced[][])
+    (response: Response)
+    (theta: float[])
+    : Point option =
     let size, width = groups[0].[0].R.Rows, response.Mean.Rank + 1
 
     let parameters (theta: Dual[]) (group: Reduced[]) : (int -> int -> Dual) * Dual =
@@ -136,7 +178,10 @@ let private evaluate (threads: int) (model: CovarianceModel) (groups: Reduced[][
     let ofGroup (transform: Matrix) (group: Reduced[]) (parts: Whitened[]) : CellSums =
         let g, variance = parameters (Form.variables theta) group
         let scale = variance / variance.Value
-        let cells = Cells.ofEntries size g |> Array.map (fun cell -> cell - scale * cell.Value)
+
+        let cells =
+            Cells.ofEntries size g |> Array.map (fun cell -> cell - scale * cell.Value)
+
         cellSums threads (Array.append cells [| scale |]) (group |> Array.sumBy _.Rows.Length) transform parts
 
     let parts = Array.concat whitened
@@ -155,31 +200,51 @@ let private find (model: CovarianceModel) (mean: Mean) : (Grouped * int[][]) opt
     let size = model.Random |> Array.sumBy _.Z.Columns
     let sites = model.Design.Residual.Sites
 
-    if size = 0 || size > 30 || model.Residual.Form.Dependence <> Dependence.Independent then
+    if
+        size = 0
+        || size > 30
+        || model.Residual.Form.Dependence <> Dependence.Independent
+    then
         None
     else
         let subjects = Grouped.byFactor model.Random[0].Design.Levels
 
         if
-            model.Random |> Array.tail |> Array.forall (fun term -> Grouped.matches term.Design.Levels subjects)
+            model.Random
+            |> Array.tail
+            |> Array.forall (fun term -> Grouped.matches term.Design.Levels subjects)
             && Grouped.shares sites subjects
             && Grouped.shares model.Residual.GroupOfRow subjects
         then
-            let groups = Grouped.gather (sites :: [ for part in model.Components -> part.GroupOfRow ]) subjects
-            let spare (members: int[]) : int = members |> Array.sumBy (fun subject -> max 0 (subjects.Size subject - size))
-            if groups |> Array.forall (fun members -> spare members > mean.Rank) then Some(subjects, groups) else None
+            let groups =
+                Grouped.gather (sites :: [ for part in model.Components -> part.GroupOfRow ]) subjects
+
+            let spare (members: int[]) : int =
+                members |> Array.sumBy (fun subject -> max 0 (subjects.Size subject - size))
+
+            if groups |> Array.forall (fun members -> spare members > mean.Rank) then
+                Some(subjects, groups)
+            else
+                None
         else
             None
 
 let tryPrepare (threads: int) (model: CovarianceModel) (mean: Mean) : Evaluator option =
     find model mean
     |> Option.map (fun (subjects, groups) ->
-        let worthwhile (threads: int) : int = Chunks.worthwhile threads (50.0 * float mean.X.Rows)
+        let worthwhile (threads: int) : int =
+            Chunks.worthwhile threads (50.0 * float mean.X.Rows)
 
         let reduced =
             groups
-            |> Array.map (Chunks.runs 2000 subjects.Size >> Chunks.map (worthwhile threads) (Reduction.create model mean subjects))
+            |> Array.map (
+                Chunks.runs 2000 subjects.Size
+                >> Chunks.map (worthwhile threads) (Reduction.create model mean subjects)
+            )
 
         fun threads response ->
-            let responded = reduced |> Array.map (Chunks.map (worthwhile threads) (Reduction.respond response))
+            let responded =
+                reduced
+                |> Array.map (Chunks.map (worthwhile threads) (Reduction.respond response))
+
             evaluate (worthwhile threads) model responded response)

@@ -73,11 +73,14 @@ module internal Reduction =
 
     /// All but the response.
     let create (model: CovarianceModel) (mean: Mean) (subjects: Grouped) (members: int[]) : Reduced =
-        let starts = members |> Array.scan (fun first subject -> first + subjects.Size subject) 0
+        let starts =
+            members |> Array.scan (fun first subject -> first + subjects.Size subject) 0
+
         let rows = Array.zeroCreate (Array.last starts)
 
         members
-        |> Array.iteri (fun lane subject -> Array.blit subjects.Order subjects.Starts[subject] rows starts[lane] (subjects.Size subject))
+        |> Array.iteri (fun lane subject ->
+            Array.blit subjects.Order subjects.Starts[subject] rows starts[lane] (subjects.Size subject))
 
         let q = Matrix(rows.Length, model.Random |> Array.sumBy _.Z.Columns)
         let mutable offset = 0
@@ -103,7 +106,12 @@ module internal Reduction =
     let respond (response: Response) (reduced: Reduced) : Reduced =
         let mean, rows = response.Mean, reduced.Rows
         let y = rows |> Array.map (fun row -> response.Values[row])
-        let data, within = { reduced.Data with Entries = reduced.Data.Entries.Copy() }, reduced.Within.Copy()
+
+        let data, within =
+            { reduced.Data with
+                Entries = reduced.Data.Entries.Copy() },
+            reduced.Within.Copy()
+
         project reduced.Starts reduced.Q (Algebra.asColumn y) data mean.Rank
 
         Array.append (Mean.project mean rows y) [| Algebra.dot y y |]

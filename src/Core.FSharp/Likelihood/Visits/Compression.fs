@@ -23,7 +23,10 @@ module internal Compression =
     let private span (mean: Mean) (pattern: Pattern) : ResizeArray<float[]> * ResizeArray<float[]> =
         let size, columns = pattern.Sites.Length, mean.Basis.Rows
         let width, step = size * columns, 32
-        let scales = Array.map2 (fun length aliased -> if aliased then 0.0 else 1.0 / length) mean.Lengths mean.Aliased
+
+        let scales =
+            Array.map2 (fun length aliased -> if aliased then 0.0 else 1.0 / length) mean.Lengths mean.Aliased
+
         let basis, coordinates = ResizeArray<float[]>(), ResizeArray<float[]>()
         let buffer = Array.zeroCreate (width * min step pattern.Subjects)
 
@@ -35,16 +38,23 @@ module internal Compression =
 
             Dense.Dot(ReadOnlySpan(buffer, offset, width), ReadOnlySpan(buffer, offset, width))
 
-        for first in 0 .. step .. pattern.Subjects - 1 do
+        for first in 0..step .. pattern.Subjects - 1 do
             let count = min step (pattern.Subjects - first)
             Array.Clear buffer
 
-            Mean.iterate mean.X mean.Scales (count * size) (fun place -> pattern.Rows[first * size + place]) (fun place j x ->
-                buffer[place * columns + j] <- x * scales[j])
+            Mean.iterate
+                mean.X
+                mean.Scales
+                (count * size)
+                (fun place -> pattern.Rows[first * size + place])
+                (fun place j x -> buffer[place * columns + j] <- x * scales[j])
 
             for subject in first .. first + count - 1 do
                 let offset = (subject - first) * width
-                let noise = 1e-28 * Dense.Dot(ReadOnlySpan(buffer, offset, width), ReadOnlySpan(buffer, offset, width))
+
+                let noise =
+                    1e-28
+                    * Dense.Dot(ReadOnlySpan(buffer, offset, width), ReadOnlySpan(buffer, offset, width))
 
                 if remove subject offset > noise then
                     let left = remove subject offset
@@ -80,17 +90,25 @@ module internal Compression =
         Matrix(Array.concat rows, 0, rows.Count, columns, columns)
 
     let compress (mean: Mean) (pattern: Pattern) : Compressed =
-        let size, subjects, columns = pattern.Sites.Length, pattern.Subjects, mean.Basis.Rows
+        let size, subjects, columns =
+            pattern.Sites.Length, pattern.Subjects, mean.Basis.Rows
 
         if subjects <= 3 then
             { Pattern = pattern
               Rotation = None
-              Data = Mean.rows mean (Array.init pattern.Rows.Length (fun i -> pattern.Rows[i % subjects * size + i / subjects])) }
+              Data =
+                Mean.rows
+                    mean
+                    (Array.init pattern.Rows.Length (fun i -> pattern.Rows[i % subjects * size + i / subjects])) }
         else
             let basis, coordinates = span mean pattern
             let kept, rotation = basis.Count, stack subjects coordinates
             let pseudo = Algebra.times (orthonormalise rotation) (stack (size * columns) basis)
-            let raw = Algebra.init (size * kept) columns (fun i j -> pseudo[i % kept, i / kept * columns + j] * mean.Lengths[j])
+
+            let raw =
+                Algebra.init (size * kept) columns (fun i j ->
+                    pseudo[i % kept, i / kept * columns + j] * mean.Lengths[j])
+
             let data = Matrix(size * kept, mean.Rank + 1)
             Dense.Multiply(1.0, raw, mean.Basis, 0.0, data.Slice(0, 0, data.Rows, mean.Rank))
 
@@ -102,8 +120,16 @@ module internal Compression =
     let respond (response: Response) (compressed: Compressed) (target: Matrix) : Matrix option =
         let pattern = compressed.Pattern
         let size, kept = pattern.Sites.Length, compressed.Kept
-        let y = Algebra.init pattern.Subjects size (fun subject site -> response.Values[pattern.Rows[subject * size + site]])
-        let rotated = compressed.Rotation |> Option.map (fun rotation -> Algebra.times rotation y) |> Option.defaultValue y
+
+        let y =
+            Algebra.init pattern.Subjects size (fun subject site ->
+                response.Values[pattern.Rows[subject * size + site]])
+
+        let rotated =
+            compressed.Rotation
+            |> Option.map (fun rotation -> Algebra.times rotation y)
+            |> Option.defaultValue y
+
         compressed.Data.CopyTo target
 
         for site in 0 .. size - 1 do

@@ -33,7 +33,9 @@ module internal Patterns =
         let weights = defaultArg model.Design.Weights [||]
 
         let alike (a: int) (b: int) : bool =
-            let mutable same = model.SiteOf a = model.SiteOf b && (weights.Length = 0 || weights[a] = weights[b])
+            let mutable same =
+                model.SiteOf a = model.SiteOf b
+                && (weights.Length = 0 || weights[a] = weights[b])
 
             for term in model.Random do
                 for j in 0 .. term.Z.Columns - 1 do
@@ -63,7 +65,9 @@ module internal Patterns =
     /// The site of each place in the subjects' order, and how many there are. A repeat of a kind is a further site.
     let private sites (kinds: int[]) (subjects: Grouped) : int[] * int =
         let order = subjects.Order
-        let repeats, most = Array.zeroCreate order.Length, Array.zeroCreate (Array.max kinds + 1)
+
+        let repeats, most =
+            Array.zeroCreate order.Length, Array.zeroCreate (Array.max kinds + 1)
 
         for subject in 0 .. subjects.Count - 1 do
             for place in subjects.Starts[subject] .. subjects.Starts[subject + 1] - 1 do
@@ -122,12 +126,16 @@ module internal Patterns =
             { Sites = own; Rows = rows }
 
         let patterns = Array.init known.Count pattern
-        let places = examples |> Array.scan (fun place row -> if row < 0 then place else place + 1) 0
+
+        let places =
+            examples |> Array.scan (fun place row -> if row < 0 then place else place + 1) 0
 
         { Examples = examples |> Array.filter (fun row -> row >= 0)
           Patterns =
             patterns
-            |> Array.map (fun pattern -> { pattern with Sites = pattern.Sites |> Array.map (Array.get places) })
+            |> Array.map (fun pattern ->
+                { pattern with
+                    Sites = pattern.Sites |> Array.map (Array.get places) })
             |> Array.sortBy (fun pattern -> -Array.last pattern.Sites) }
 
     let private subjects (model: CovarianceModel) (kinds: int[]) : Grouped =
@@ -143,7 +151,11 @@ module internal Patterns =
             let subjects = subjects model kinds
             let sites, count = sites kinds subjects
 
-            if count <= limit && model.Random |> Array.forall (fun term -> Grouped.matches term.Design.Levels subjects) then
+            if
+                count <= limit
+                && model.Random
+                   |> Array.forall (fun term -> Grouped.matches term.Design.Levels subjects)
+            then
                 Grouped.gather [ for part in model.Components -> part.GroupOfRow ] subjects
                 |> Array.map (group subjects sites count)
                 |> Some

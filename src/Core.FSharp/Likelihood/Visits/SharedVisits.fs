@@ -21,7 +21,10 @@ let private covariance (model: CovarianceModel) (group: PatternGroup) (theta: Du
 
 /// T′AT for every cell A, from T laid out with a row for each pseudo-subject.
 let private sensitivities (threads: int) (sites: int) (width: int) (solved: Solved[]) : Matrix =
-    let subjects = solved |> Array.sumBy (fun part -> part.Whitened.Stack.Patterns |> Array.sumBy _.Kept)
+    let subjects =
+        solved
+        |> Array.sumBy (fun part -> part.Whitened.Stack.Patterns |> Array.sumBy _.Kept)
+
     let wide, reach = Matrix(subjects, sites * width), Array.zeroCreate sites
     let mutable first = 0
 
@@ -32,7 +35,10 @@ let private sensitivities (threads: int) (sites: int) (width: int) (solved: Solv
             let own, kept = stack.Patterns[index].Pattern.Sites, stack.Patterns[index].Kept
 
             for i in 0 .. own.Length - 1 do
-                part.T.RowRange(stack.Firsts[index] + i * kept, kept).CopyTo(wide.Slice(first, own[i] * width, kept, width))
+                part.T
+                    .RowRange(stack.Firsts[index] + i * kept, kept)
+                    .CopyTo(wide.Slice(first, own[i] * width, kept, width))
+
                 reach[own[i]] <- first + kept
 
             first <- first + kept
@@ -41,7 +47,11 @@ let private sensitivities (threads: int) (sites: int) (width: int) (solved: Solv
 
     // Subjects who have left by a visit come last, and add nothing to its row.
     Chunks.init threads sites (fun a ->
-        let products = Algebra.transposeTimes (wide.Slice(0, a * width, reach[a], width)) (wide.Slice(0, 0, reach[a], (a + 1) * width))
+        let products =
+            Algebra.transposeTimes
+                (wide.Slice(0, a * width, reach[a], width))
+                (wide.Slice(0, 0, reach[a], (a + 1) * width))
+
         Cells.sensitivities a products result)
     |> ignore
 
@@ -79,18 +89,28 @@ let private cellSums (threads: int) (cells: Dual[]) (sites: int) (width: int) (s
 
 /// The complete data's covariance is Σ - Σ(∂deviance/∂Σ)Σ/n, which is Jennrich and Schluchter's (19) rearranged.
 let private completion (model: CovarianceModel) (score: Mix) (group: PatternGroup) (sums: CellSums) : Completion =
-    let sites, subjects = group.Examples.Length, group.Patterns |> Array.sumBy _.Subjects
+    let sites, subjects =
+        group.Examples.Length, group.Patterns |> Array.sumBy _.Subjects
+
     let sigma = Form.values sites (fun i j -> sums.Cells[Form.cell i j])
 
     { Subjects = subjects
       Covariance = covariance model group
       Expected = Cells.complete (float subjects) sigma (sums.Slopes score) }
 
-let private evaluate (threads: int) (model: CovarianceModel) (groups: (PatternGroup * Stack[])[]) (response: Response) (theta: float[]) : Point option =
+let private evaluate
+    (threads: int)
+    (model: CovarianceModel)
+    (groups: (PatternGroup * Stack[])[])
+    (response: Response)
+    (theta: float[])
+    : Point option =
     let width = response.Mean.Rank + 1
 
     let whiten (group: PatternGroup, stacks: Stack[]) : Whitened[] option =
-        let sigma = Form.values group.Examples.Length (covariance model group (Form.constants theta))
+        let sigma =
+            Form.values group.Examples.Length (covariance model group (Form.constants theta))
+
         Chunks.all (Chunks.map threads (Stack.whiten sigma) stacks)
 
     let sums (whitened: Whitened[][]) (transform: Matrix) : Sums =
@@ -121,7 +141,9 @@ let private evaluate (threads: int) (model: CovarianceModel) (groups: (PatternGr
 
 let prepare (threads: int) (model: CovarianceModel) (mean: Mean) (groups: PatternGroup[]) : Evaluator =
     let width = mean.Rank + 1
-    let work (rows: int) : float = 4.0 * float rows * float width * float width
+
+    let work (rows: int) : float =
+        4.0 * float rows * float width * float width
 
     let runs =
         groups
@@ -133,5 +155,8 @@ let prepare (threads: int) (model: CovarianceModel) (mean: Mean) (groups: Patter
     let rows = runs |> Array.sumBy (Array.sumBy (Array.sumBy _.Data.Rows))
 
     fun threads response ->
-        let stacks = runs |> Array.map (Chunks.map (Chunks.worthwhile threads (20.0 * float mean.X.Rows)) (Stack.create response))
+        let stacks =
+            runs
+            |> Array.map (Chunks.map (Chunks.worthwhile threads (20.0 * float mean.X.Rows)) (Stack.create response))
+
         evaluate (Chunks.worthwhile threads (work rows)) model (Array.zip groups stacks) response

@@ -51,7 +51,9 @@ type internal Solved =
 
 module internal Stack =
     let create (response: Response) (patterns: Compressed[]) : Stack =
-        let firsts = patterns |> Array.scan (fun first pattern -> first + pattern.Data.Rows) 0
+        let firsts =
+            patterns |> Array.scan (fun first pattern -> first + pattern.Data.Rows) 0
+
         let data = Matrix(Array.last firsts, response.Mean.Rank + 1)
 
         { Patterns = patterns
@@ -59,7 +61,8 @@ module internal Stack =
           Data = data
           Rests =
             patterns
-            |> Array.mapi (fun i pattern -> Compression.respond response pattern (data.RowRange(firsts[i], pattern.Data.Rows))) }
+            |> Array.mapi (fun i pattern ->
+                Compression.respond response pattern (data.RowRange(firsts[i], pattern.Data.Rows))) }
 
     /// None unless each pattern's part of Σ is positive definite.
     let whiten (sigma: Matrix) (stack: Stack) : Whitened option =
@@ -109,14 +112,24 @@ module internal Stack =
     /// `transform` takes the data's columns to [XF, e].
     let solve (sites: int) (transform: Matrix) (whitened: Whitened) : Solved =
         let stack, width = whitened.Stack, transform.Rows
-        let turned, t = Algebra.times whitened.Rows transform, Matrix(whitened.Rows.Rows, width)
-        let cells () : Matrix = Matrix(stack.Patterns.Length, Cells.count sites)
+
+        let turned, t =
+            Algebra.times whitened.Rows transform, Matrix(whitened.Rows.Rows, width)
+
+        let cells () : Matrix =
+            Matrix(stack.Patterns.Length, Cells.count sites)
+
         let inverses, ofMean, ofResidual = cells (), cells (), cells ()
 
         for index in 0 .. stack.Patterns.Length - 1 do
-            let pattern, own, inverse = stack.Patterns[index], stack.Part(t, index), whitened.Inverses[index]
+            let pattern, own, inverse =
+                stack.Patterns[index], stack.Part(t, index), whitened.Inverses[index]
+
             Dense.TransposeMultiply(1.0, whitened.Whiteners[index], stack.Part(turned, index), 0.0, own)
-            let residual = Algebra.rowGram (Algebra.init own.Rows pattern.Kept (fun i k -> own[i, k * width + width - 1]))
+
+            let residual =
+                Algebra.rowGram (Algebra.init own.Rows pattern.Kept (fun i k -> own[i, k * width + width - 1]))
+
             let mean = Algebra.rowGram own
             Algebra.accumulate -1.0 residual mean
 
@@ -149,11 +162,16 @@ module internal Stack =
     /// Σ T′NT, where `spread` takes the cells of a pattern's W to those of its N.
     let products (spread: Matrix) (solved: Solved) : Matrix =
         let stack = solved.Whitened.Stack
-        let cells, turned = Algebra.timesTransposed solved.Inverses spread, Matrix(solved.T.Rows, solved.T.Columns)
+
+        let cells, turned =
+            Algebra.timesTransposed solved.Inverses spread, Matrix(solved.T.Rows, solved.T.Columns)
 
         for index in 0 .. stack.Patterns.Length - 1 do
             let sites = stack.Patterns[index].Pattern.Sites
-            let middle = Algebra.init sites.Length sites.Length (fun i j -> cells[index, Cells.at sites[i] sites[j]])
+
+            let middle =
+                Algebra.init sites.Length sites.Length (fun i j -> cells[index, Cells.at sites[i] sites[j]])
+
             Dense.Multiply(1.0, middle, stack.Part(solved.T, index), 0.0, stack.Part(turned, index))
 
         Algebra.transposeTimes solved.T turned

@@ -1,0 +1,133 @@
+namespace MixedModels.Core
+
+open MixedModels.Kernels
+
+/// A matrix whose estimate lies on the boundary of its domain.
+[<ReferenceEquality>]
+type internal Contact =
+    {
+        Region: Region
+        /// Its parameters, put exactly on the boundary.
+        Values: float[]
+        /// Those that are at an end of their own domain, by their place in the region.
+        Ends: int[]
+    }
+
+/// Recognises the boundary. Distances are measured by the information, so that units do not matter.
+module internal Boundary =
+    /// Whether a change in a region's parameters is below 1e-4 standard errors, and all but free of cost.
+    let private isNegligible (point: Point) (region: Region) (change: float[]) : bool =
+        let information =
+            point.PairTraces.Value.Slice(region.First, region.First, change.Length, change.Length)
+
+        Algebra.dot change (Algebra.apply information change) < 1e-8
+        && abs (Algebra.dot change (region.Own point.Gradient.Value)) < 1e-7
+
+    let private isInformed (point: Point) (region: Region) (place: int) : bool =
+        point.PairTraces.Value[region.First + place, region.First + place] > 0.0
+
+    /// Drops as many of the factor's last columns as make no difference.
+    let private ofFactor (point: Point) (region: Region) : Contact option =
+        let root, _ = (Algebra.semidefiniteRoot (region.Matrix point.Theta)).Value
+
+        let columns (first: int) (count: int) : float[] =
+            Region.triangle (Algebra.rowGram (root.Slice(0, first, region.Size, count)))
+
+        let places = Array.init region.Size (fun i -> Form.cell i i)
+
+        Seq.init region.Size (fun dropped -> region.Size - 1 - dropped)
+        |> Seq.takeWhile (fun rank ->
+            Array.forall (isInformed point region) places
+            && isNegligible point region (columns rank (region.Size - rank)))
+        |> Seq.tryLast
+        |> Option.map (fun rank ->
+            let values = columns 0 rank
+
+            { Region = region
+              Values = values
+              Ends = places |> Array.filter (fun place -> values[place] = 0.0) })
+
+    /// The end of its domain at which a parameter lies. One that can only tend to its end keeps its value.
+    let private endOf (point: Point) (region: Region) (place: int) : float option =
+        let index = region.First + place
+
+        let value, information, slope =
+            point.Theta[index], point.PairTraces.Value[index, index], point.Gradient.Value[index]
+
+        let isNear (distance: float) : bool =
+            information > 0.0
+            && distance * distance * information < 1e-8
+            && abs (distance * slope) < 1e-7
+
+        match region.Parameters[place].Domain with
+        | Domain.Variance when isNear value -> Some 0.0
+        | Domain.Correlation when isNear (1.0 - abs value) -> Some(float (sign value))
+        | Domain.PositiveVariance
+        | Domain.Range when isNear value -> Some value
+        | Domain.Decay when isNear (value * log value) -> Some value
+        | _ -> None
+
+    let private rank (scales: float[]) (matrix: Matrix) : int =
+        let values, _ =
+            Algebra.eigen (Algebra.init matrix.Rows matrix.Rows (fun i j -> matrix[i, j] * scales[i] * scales[j]))
+
+        values
+        |> Array.filter (fun value -> value > 1e-6 * Array.last values)
+        |> Array.length
+
+    /// Whether a patterned matrix has a lower rank than its structure usually gives it.
+    let private losesRank (point: Point) (region: Region) : bool =
+        let usual =
+            Algebra.init region.Size region.Size (fun i j -> if i = j then 1.0 else 0.5 / float (1 + abs (i - j)))
+
+        let form, own = region.Part.Form, region.Matrix point.Theta
+
+        let scales =
+            match region.Term with
+            | Some term -> Algebra.diagonal (Algebra.columnGram term.Z) |> Array.map sqrt
+            | None ->
+                Algebra.diagonal own
+                |> Array.map (fun variance -> if variance > 0.0 then 1.0 / sqrt variance else 0.0)
+
+        form.Starts(Form.momentsOf usual)
+        |> List.truncate 1
+        |> List.exists (fun start ->
+            rank scales own < rank
+                (Array.create region.Size 1.0)
+                (Form.values region.Size (form.Covariance(Form.constants start))))
+
+    let private ofParameters (point: Point) (region: Region) : Contact option =
+        let ends = Array.init region.Parameters.Length (endOf point region)
+
+        if
+            Array.exists Option.isSome ends
+            || (region.Confinement = Confinement.Walled && losesRank point region)
+        then
+            Some
+                { Region = region
+                  Values = Array.map2 Option.defaultValue (region.Own point.Theta) ends
+                  Ends = Array.init ends.Length id |> Array.filter (fun place -> ends[place].IsSome) }
+        else
+            None
+
+    let contacts (regions: Region[]) (point: Point) : Contact[] =
+        regions
+        |> Array.choose (fun region ->
+            if region.Confinement = Confinement.Factored then
+                ofFactor point region
+            else
+                ofParameters point region)
+
+    /// Puts a maximum that is all but on the boundary exactly on it, so that a variance of zero is reported as zero.
+    let settle (problem: Problem) (point: Point) : Point =
+        let theta = Array.copy point.Theta
+
+        for contact in contacts problem.Regions point do
+            contact.Values.CopyTo(theta, contact.Region.First)
+
+        if Array.forall2 (=) theta point.Theta then
+            point
+        else
+            problem.At theta
+            |> Option.filter (fun settled -> settled.Deviance < point.Deviance + 1e-6)
+            |> Option.defaultValue point

@@ -1,0 +1,119 @@
+namespace MixedModels.Core
+
+open MixedModels
+
+/// Coordinates φ around one θ, in which a step is taken.
+[<ReferenceEquality>]
+type internal Chart =
+    {
+        Origin: float[]
+        /// φ → θ.
+        Map: Dual[] -> Dual[]
+        /// Which coordinates are logarithms.
+        Logs: bool[]
+        IsNatural: bool
+    }
+
+/// In the right coordinates the boundary is an ordinary point, which Newton's steps reach as fast as any other.
+module internal Chart =
+    /// A parameter's coordinate, the way back from it, and whether it is a logarithm.
+    let private coordinate (domain: Domain) (value: float) : float * (Dual -> Dual) * bool =
+        match domain with
+        | Domain.Free -> value, id, false
+        | Domain.Variance -> sqrt value, (fun phi -> phi * phi), false
+        | Domain.Correlation -> asin value, Dual.Sin, false
+        | Domain.PositiveVariance
+        | Domain.Range -> log value, Dual.Exp, true
+        | Domain.Decay -> log (-log value), (fun phi -> Dual.Exp(-Dual.Exp phi)), true
+
+    let private natural (values: float[]) : Chart =
+        { Origin = values
+          Map = id
+          Logs = Array.zeroCreate values.Length
+          IsNatural = true }
+
+    let private oneByOne (changes: Domain -> bool) (parameters: Parameter[]) (values: float[]) : Chart =
+        if
+            parameters
+            |> Array.exists (fun parameter -> parameter.Domain <> Domain.Free && changes parameter.Domain)
+        then
+            let origin, maps, logs =
+                (parameters, values)
+                ||> Array.map2 (fun parameter ->
+                    coordinate (
+                        if changes parameter.Domain then
+                            parameter.Domain
+                        else
+                            Domain.Free
+                    ))
+                |> Array.unzip3
+
+            { Origin = origin
+              Map = Array.map2 (<|) maps
+              Logs = logs
+              IsNatural = false }
+        else
+            natural values
+
+    /// The entries of a Cholesky factor with the largest pivots first, so that any loss of rank shows in its last columns.
+    let private factored (root: Kernels.Matrix) (order: int[]) : Chart =
+        let cells = Form.cells order.Length
+
+        let map (phi: Dual[]) : Dual[] =
+            let theta = Array.zeroCreate cells.Length
+
+            for i, j in cells do
+                theta[Cells.at order[i] order[j]] <-
+                    Array.init (j + 1) (fun k -> phi[Form.cell i k] * phi[Form.cell j k])
+                    |> Array.reduce (+)
+
+            theta
+
+        { Origin = cells |> Array.map (fun (i, j) -> root[order[i], j])
+          Map = map
+          Logs = Array.zeroCreate cells.Length
+          IsNatural = false }
+
+    let private join (regions: Region[]) (theta: float[]) (ofRegion: Region -> Chart) : Chart =
+        let parts = Array.map ofRegion regions
+
+        if Array.forall _.IsNatural parts then
+            natural theta
+        else
+            { Origin = Array.collect _.Origin parts
+              Map =
+                fun phi ->
+                    Array.map2 (fun (region: Region) part -> part.Map(region.Own phi)) regions parts
+                    |> Array.concat
+              Logs = Array.collect _.Logs parts
+              IsNatural = false }
+
+    /// θ itself, but with ranges and rates of decay on the scale of logarithms, since they vary by orders of magnitude.
+    let interior (regions: Region[]) (theta: float[]) : Chart =
+        let isRate (domain: Domain) : bool =
+            domain = Domain.Range || domain = Domain.Decay
+
+        join regions theta (fun region -> oneByOne isRate region.Parameters (region.Own theta))
+
+    /// Coordinates that no step takes out of the domain.
+    let edge (regions: Region[]) (theta: float[]) : Chart =
+        join regions theta (fun region ->
+            if region.Part.Form.Shape <> Shape.Triangle then
+                oneByOne (fun _ -> true) region.Parameters (region.Own theta)
+            elif region.Confinement = Confinement.Factored then
+                (Algebra.semidefiniteRoot (region.Matrix theta)).Value ||> factored
+            else
+                natural (region.Own theta))
+
+    /// The θ at a share of a step. No logarithm moves by more than 2.
+    let move (chart: Chart) (step: float[]) (share: float) : float[] =
+        let longest =
+            Array.fold2 (fun most isLog length -> if isLog then max most (abs length) else most) 2.0 chart.Logs step
+
+        let phi =
+            Array.map2 (fun origin length -> origin + share * 2.0 / longest * length) chart.Origin step
+
+        if chart.IsNatural then
+            phi
+        else
+            Form.constants phi |> chart.Map |> Array.map _.Value

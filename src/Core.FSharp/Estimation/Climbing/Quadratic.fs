@@ -1,0 +1,198 @@
+namespace MixedModels.Core
+
+open System
+open MixedModels.Kernels
+
+/// The deviance's quadratic model at a point, solved.
+[<ReferenceEquality>]
+type internal Quadratic =
+    {
+        Step: float[]
+        /// g′H⁻¹g, which is twice the fall that the model expects. No change of units or coordinates alters it.
+        Decrement: float
+        /// Where H curves downwards: the steepest such direction, of unit length in the reference, and its curvature.
+        Downturn: (float[] * float) option
+        /// Directions along which the deviance does not change.
+        Flat: Lazy<float[][]>
+        /// H⁻¹, with nothing along the flat directions.
+        Inverse: Lazy<Matrix>
+    }
+
+/// Curvature is judged against a reference, the information that V has about θ, so that no test depends on scale.
+module internal Quadratic =
+    /// Curvature below this share of the reference's counts as none.
+    [<Literal>]
+    let private Flatness = 1e-6
+
+    /// The coordinates that do not depend on earlier ones, and the Cholesky factor of their part of the reference.
+    let private independent (threshold: float) (reference: Matrix) : int[] * Matrix =
+        match Algebra.cholesky threshold reference with
+        | Some root -> Array.init reference.Rows id, root
+        | None ->
+            let kept, root = ResizeArray<int>(), Matrix(reference.Rows, reference.Rows)
+
+            let leading (row: int) (other: int) (count: int) : float =
+                Dense.Dot((Algebra.rowOf root row).Slice(0, count), (Algebra.rowOf root other).Slice(0, count))
+
+            for j in 0 .. reference.Rows - 1 do
+                let row = kept.Count
+
+                for k in 0 .. row - 1 do
+                    Algebra.set root row k ((reference[j, kept[k]] - leading row k k) / root[k, k])
+
+                let pivot = reference[j, j] - leading row row row
+
+                if pivot > threshold * reference[j, j] && pivot > 1e-300 then
+                    Algebra.set root row row (sqrt pivot)
+                    kept.Add j
+
+            kept.ToArray(), root.Slice(0, 0, kept.Count, kept.Count)
+
+    /// The curvature to step by, where the true one is flat or downward.
+    let private usable (curvature: float) : float =
+        if curvature > Flatness then curvature
+        elif curvature < -Flatness then max -curvature 0.1
+        else 1.0
+
+    /// Columns D and curvatures c, with D′HD = diag(c), from the reference's factor. The first has the least curvature.
+    /// Where H is safely positive definite, every c is 1.
+    let private directions (root: Matrix) (hessian: Matrix option) : Matrix * float[] =
+        let whitener = root.Copy()
+        Dense.InvertLower whitener
+
+        match hessian with
+        | None -> Algebra.transpose whitener, Array.create root.Rows 1.0
+        | Some hessian ->
+            let relative = Algebra.sandwich whitener hessian
+
+            match
+                Algebra.cholesky 0.0 (Algebra.addScaled relative -Flatness (Algebra.identity root.Rows)),
+                Algebra.cholesky 0.0 relative
+            with
+            | Some _, Some own ->
+                Dense.SolveLower(own, whitener)
+                Algebra.transpose whitener, Array.create root.Rows 1.0
+            | _ ->
+                let curvatures, vectors = Algebra.eigen relative
+                Algebra.transposeTimes whitener vectors, curvatures
+
+    /// At a fold of the coordinates the reference vanishes and H does not, so there H's diagonal stands in.
+    let private raise (reference: Matrix) (hessian: Matrix) : Matrix =
+        let raised = reference.Copy()
+
+        for i in 0 .. raised.Rows - 1 do
+            if abs hessian[i, i] > 10.0 * reference[i, i] then
+                Algebra.set raised i i (abs hessian[i, i])
+
+        raised
+
+    /// With no Hessian, the reference serves as one. `tolerance` is the point's: the nearer V is to singular, the
+    /// nearer the reference is too, without any direction being flat.
+    let solve (tolerance: float) (reference: Matrix) (hessian: Matrix option) (gradient: float[]) : Quadratic =
+        let count, threshold =
+            gradient.Length, Math.Clamp(1e-5 * tolerance * tolerance, 1e-15, 1e-11)
+
+        let reference = Option.fold raise reference hessian
+        let kept, root = independent threshold reference
+
+        let widen (a: Matrix) : Matrix =
+            let wide = Matrix(count, a.Columns)
+            kept |> Array.iteri (fun i j -> a.Row(i).CopyTo(wide.Row j))
+            wide
+
+        let own, curvatures =
+            directions root (hessian |> Option.map (Algebra.pick kept kept))
+
+        let basis = widen own
+        let slopes = (Algebra.transposeTimes basis (Algebra.asColumn gradient)).Data
+
+        let lengths =
+            Array.map2 (fun slope curvature -> -slope / usable curvature) slopes curvatures
+
+        let ridge (j: int) : float[] =
+            let direction =
+                (widen (Algebra.solve root (Algebra.scale -1.0 (Algebra.pick kept [| j |] reference)))).Data
+
+            direction[j] <- 1.0
+            direction
+
+        let dropped =
+            if kept.Length = count then
+                [||]
+            else
+                Array.except kept (Array.init count id)
+
+        let ridges = Array.map ridge dropped
+
+        // A true ridge has no slope. One that has is a direction lost to rounding, and must not pass for a maximum.
+        let unresolved (j: int) (direction: float[]) : float =
+            let slope = Algebra.dot direction gradient
+
+            if reference[j, j] > 1e-300 then
+                slope * slope / (threshold * reference[j, j])
+            else
+                0.0
+
+        let isFlat (k: int) : bool = abs curvatures[k] <= Flatness
+
+        { Step = Algebra.apply basis lengths
+          Decrement = Array.sum (Array.map2 unresolved dropped ridges) - Algebra.dot slopes lengths
+          Downturn =
+            if kept.Length > 0 && curvatures[0] < -Flatness then
+                Some(
+                    Algebra.column basis 0
+                    |> Array.map ((*) (if slopes[0] > 0.0 then -1.0 else 1.0)),
+                    curvatures[0]
+                )
+            else
+                None
+          Flat =
+            lazy
+                (Array.init kept.Length id
+                 |> Array.filter isFlat
+                 |> Array.map (Algebra.column basis)
+                 |> Array.append ridges)
+          Inverse =
+            lazy
+                (Algebra.rowGram (
+                    Algebra.init count kept.Length (fun i k ->
+                        if isFlat k then
+                            0.0
+                        else
+                            basis[i, k] / sqrt (usable curvatures[k]))
+                )) }
+
+    /// The model in a chart's coordinates. With `curved`, H gains the chart's own curvature, which a boundary needs.
+    let inChart
+        (chart: Chart)
+        (curved: bool)
+        (point: Point)
+        (reference: Matrix)
+        (hessian: Matrix option)
+        : Quadratic option =
+        let count, gradient = chart.Origin.Length, point.Gradient.Value
+        let isFinite (a: Matrix) : bool = Double.IsFinite(Array.sum a.Data)
+
+        let reference, hessian, gradient =
+            if chart.IsNatural then
+                reference, hessian, gradient
+            else
+                let outputs = chart.Map(Form.variables chart.Origin)
+                let own = Chain.pullBoth count outputs reference
+                let moved = hessian |> Option.map (Chain.pullBoth count outputs)
+
+                own,
+                (if curved then
+                     Some(Algebra.addScaled (defaultArg moved own) 1.0 (Chain.curvature count outputs gradient))
+                 else
+                     moved),
+                Chain.gradient count outputs gradient
+
+        if
+            isFinite reference
+            && Option.forall isFinite hessian
+            && Double.IsFinite(Array.sum gradient)
+        then
+            Some(solve point.Tolerance reference hessian gradient)
+        else
+            None

@@ -1,0 +1,123 @@
+namespace MixedModels.Core
+
+open MixedModels.Kernels
+
+/// The shape of the likelihood at an estimate.
+[<ReferenceEquality>]
+type internal Geometry =
+    {
+        Contacts: Contact[]
+        /// For each parameter as reported, whether a flat direction moves it.
+        Unidentified: bool[]
+        Covariance: Curvature -> Matrix
+    }
+
+module internal Geometry =
+    /// Which of the reported parameters a flat direction of the working ones moves by more than rounding does.
+    let private moved (reporting: Lazy<Matrix>) (information: Matrix) (direction: float[]) : bool[] =
+        let lengths =
+            direction |> Array.mapi (fun r change -> abs change * sqrt information[r, r])
+
+        let longest = Array.max lengths
+
+        let clean =
+            direction
+            |> Array.mapi (fun r change ->
+                if information[r, r] = 0.0 || lengths[r] > 1e-4 * longest then
+                    change
+                else
+                    0.0)
+
+        Array.init direction.Length (fun r ->
+            let terms = Array.mapi (fun j change -> reporting.Value[r, j] * change) clean
+            abs (Array.sum terms) > 1e-4 * Array.sumBy abs terms)
+
+    let describe (problem: Problem) (point: Point) : Geometry =
+        let count = point.Theta.Length
+        let contacts = Boundary.contacts problem.Regions point
+
+        let chart =
+            (if contacts.Length = 0 then Chart.interior else Chart.edge) problem.Regions point.Theta
+
+        let outputs = lazy (chart.Map(Form.variables chart.Origin))
+
+        let walled =
+            if contacts.Length = 0 then
+                point
+            else
+                Barrier.atWalls problem point
+
+        let solve (curved: bool) (hessian: Matrix) : Quadratic option =
+            Quadratic.inChart chart curved walled walled.PairTraces.Value (Some hessian)
+
+        let observed = solve (contacts.Length > 0) walled.Hessian.Value
+
+        let covariance (model: Quadratic option) : Matrix =
+            match model with
+            | Some model -> Algebra.scale 2.0 (Chain.pushBoth outputs.Value model.Inverse.Value)
+            | None -> Algebra.init count count (fun _ _ -> nan)
+
+        let fromObserved, fromExpected =
+            lazy (covariance observed), lazy (covariance (solve false walled.ExpectedHessian.Value))
+
+        let reporting =
+            lazy (CovarianceModel.jacobian CovarianceModel.toReported problem.Model)
+
+        { Contacts = contacts
+          Unidentified =
+            Option.toArray observed
+            |> Array.collect _.Flat.Value
+            |> Array.map (fun flat ->
+                moved reporting point.PairTraces.Value (Chain.push outputs.Value (Algebra.asColumn flat)).Data)
+            |> Array.fold (Array.map2 (||)) (Array.create count false)
+          Covariance =
+            fun curvature ->
+                match curvature with
+                | Curvature.Observed -> fromObserved.Value
+                | Curvature.Expected -> fromExpected.Value }
+
+    /// Each region's parameters as reported, and then those that it holds.
+    let estimates (problem: Problem) (point: Point) (geometry: Geometry) : Estimate[] =
+        let reported = CovarianceModel.toReported problem.Model point.Theta
+
+        let ofRegion (region: Region) : Estimate[] =
+            let ends =
+                geometry.Contacts
+                |> Array.filter (fun contact -> contact.Region = region)
+                |> Array.collect _.Ends
+
+            let held (parameter: Parameter, value: float) : Estimate =
+                { Factor = region.Term |> Option.fold (fun _ term -> term.Design.Factor) ""
+                  Group = region.Part.Groups[region.Group]
+                  Parameter = parameter
+                  Value = value
+                  IsHeld = true
+                  OnBoundary = false
+                  IsUnidentified = false }
+
+            let free (place: int) (parameter: Parameter) : Estimate =
+                let value = reported[region.First + place]
+
+                { held (parameter, value) with
+                    IsHeld = false
+                    OnBoundary =
+                        if region.Confinement = Confinement.Factored then
+                            ends.Length > 0 && value = 0.0
+                        else
+                            Array.contains place ends
+                    IsUnidentified = geometry.Unidentified[region.First + place] }
+
+            Array.append (Array.mapi free region.Parameters) (Array.map held region.Part.Form.Held)
+
+        Array.collect ofRegion problem.Regions
+
+    /// ∂Estimates/∂θ.
+    let reporting (model: CovarianceModel) (estimates: Estimate[]) : Matrix =
+        let jacobian, result =
+            CovarianceModel.jacobian CovarianceModel.toReported model, Matrix(estimates.Length, model.Count)
+
+        Array.init estimates.Length id
+        |> Array.filter (fun row -> not estimates[row].IsHeld)
+        |> Array.iteri (fun free row -> jacobian.Row(free).CopyTo(result.Row row))
+
+        result

@@ -1,0 +1,103 @@
+namespace MixedModels.Core
+
+open MixedModels.Kernels
+
+/// What keeps a matrix valid, beyond its parameters' own domains.
+[<RequireQualifiedAccess>]
+type internal Confinement =
+    /// Nothing, or only that V be positive definite.
+    | Open
+    /// It is unstructured and positive semi-definite, which its Cholesky factor ensures.
+    | Factored
+    /// It has a pattern and is positive semi-definite, which only a test or a barrier ensures.
+    | Walled
+
+/// The part of θ that gives one covariance matrix: one group's G, or one group's R.
+[<ReferenceEquality>]
+type internal Region =
+    {
+        /// None for the residual.
+        Term: RandomTerm option
+        Part: Component
+        Group: int
+        Size: int
+        Confinement: Confinement
+    }
+
+    member this.First: int = this.Part.First this.Group
+
+    member this.Parameters: Parameter[] = this.Part.Form.Parameters
+
+    member this.Own(theta: 'T[]) : 'T[] =
+        Array.sub theta this.First this.Parameters.Length
+
+    member this.Matrix(theta: float[]) : Matrix =
+        Form.values this.Size (this.Part.Covariance (Form.constants theta) this.Group)
+
+module internal Region =
+    /// Beyond this order, a whole R is not formed, and only each subject's V is tested.
+    [<Literal>]
+    let LargestWhole = 100
+
+    let private ofComponent
+        (term: RandomTerm option)
+        (layout: Layout)
+        (standsAlone: bool)
+        (part: Component)
+        : Region[] =
+        let size, form = max 1 layout.Labels.Length, part.Form
+
+        let confinement =
+            if not standsAlone then
+                Confinement.Open
+            elif form.Shape = Shape.Triangle then
+                Confinement.Factored
+            elif
+                form.Dependence = Dependence.General
+                && layout.Points.Length = 0
+                && (term.IsSome || size <= LargestWhole)
+            then
+                Confinement.Walled
+            else
+                Confinement.Open
+
+        Array.init part.Groups.Length (fun group ->
+            { Term = term
+              Part = part
+              Group = group
+              Size = size
+              Confinement = confinement })
+
+    /// In the order of θ. With random effects, R must be a covariance matrix by itself. With none, it is enough that
+    /// each subject's part is one (Jennrich and Schluchter 1986, section 4.3).
+    let all (model: CovarianceModel) : Region[] =
+        Array.append
+            (model.Random
+             |> Array.collect (fun term -> ofComponent (Some term) term.Design.Layout true term.Component))
+            (ofComponent None model.Design.Residual.Layout (model.Random.Length > 0) model.Residual)
+
+    let contains (theta: float[]) (region: Region) : bool =
+        Array.forall2
+            (fun (parameter: Parameter) value -> Form.contains parameter.Domain value)
+            region.Parameters
+            (region.Own theta)
+        && (region.Confinement = Confinement.Open
+            || (Algebra.semidefiniteRoot (region.Matrix theta)).IsSome)
+
+    let containAll (regions: Region[]) (theta: float[]) : bool = Array.forall (contains theta) regions
+
+    /// A symmetric matrix as the parameters of an unstructured one.
+    let triangle (matrix: Matrix) : float[] =
+        Form.cells matrix.Rows |> Array.map (fun (i, j) -> matrix[i, j])
+
+    /// The matrix, for a sentence.
+    let describe (region: Region) : string =
+        let group = region.Part.Groups[region.Group]
+
+        (match region.Term with
+         | Some term -> "the covariance of the random effects of '" + term.Design.Factor + "'"
+         | None -> "the residual covariance")
+        + (if region.Part.GroupOfRow.Length = 0 then
+               ""
+           else
+               " in group '" + group + "'")

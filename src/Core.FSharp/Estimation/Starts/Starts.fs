@@ -1,0 +1,117 @@
+/// Where a climb begins.
+module internal MixedModels.Core.Starts
+
+open MixedModels
+
+/// Each region's moments. Terms take their share of the residuals in turn, those with the fewest levels first.
+let moments (model: CovarianceModel) (response: Response) : Moments[] =
+    let mean, random = response.Mean, Array.zeroCreate model.Random.Length
+
+    let take (before: EffectMoments.Remainder) (index: int, term: RandomTerm) : EffectMoments.Remainder =
+        let matrices, after = EffectMoments.ofTerm mean before term
+        random[index] <- Array.map Form.momentsOf matrices
+        after
+
+    let left =
+        Array.indexed model.Random
+        |> Array.sortBy (fun (index, term) -> term.Design.Levels.Labels.Length * model.Random.Length + index)
+        |> Array.fold
+            take
+            { Residuals = response.Values
+              Fitted = 0.0 }
+
+    let rows = float response.Values.Length
+    let fitted = max left.Fitted (if mean.IsReml then float mean.Rank else 0.0)
+    Array.append (Array.concat random) (SampleMoments.find model (rows / (rows - fitted)) left.Residuals)
+
+/// Whether a whole matrix is safely positive definite, as far as its structure lets it be.
+let private isComfortable (theta: float[]) (region: Region) : bool =
+    region.Confinement <> Confinement.Open
+    || region.Part.Form.Dependence <> Dependence.General
+    || region.Size > Region.LargestWhole
+    || (Algebra.cholesky 1e-9 (region.Matrix theta)).IsSome
+
+/// Each structure's own guesses, with the correlations damped until they are valid.
+let guesses (problem: Problem) (moments: Moments[]) : Point list =
+    let atShare (share: float) : Lazy<float[] list[]> =
+        lazy
+            (Array.map2
+                (fun (region: Region) own -> region.Part.Form.Starts(Form.damp share own))
+                problem.Regions
+                moments)
+
+    let candidates = List.map atShare [ 1.0; 0.9; 0.7; 0.4; 0.1; 0.0 ]
+
+    let find (index: int) (accepts: float[] -> bool) : Point option =
+        candidates
+        |> List.tryPick (fun own ->
+            own.Value
+            |> Array.map (fun starts -> List.tryItem (min index (starts.Length - 1)) starts)
+            |> Chunks.all
+            |> Option.map Array.concat
+            |> Option.filter accepts
+            |> Option.bind problem.At)
+
+    let count =
+        candidates.Head.Value
+        |> Array.fold (fun most starts -> max most starts.Length) 1
+
+    let found =
+        List.init count id
+        |> List.choose (fun index ->
+            find index (fun theta -> Array.forall (isComfortable theta) problem.Regions)
+            |> Option.orElseWith (fun () -> find index (fun _ -> true)))
+
+    if found.IsEmpty then
+        Refuse.model (
+            "No starting values give every subject a positive definite covariance. Check that the structure can give "
+            + "one, as fa0 with fewer factors than visits cannot, or give starting values of your own."
+        )
+
+    found
+
+/// Other guesses, with the random effects far larger, and far smaller, and correlated the other way.
+let wider (problem: Problem) (moments: Moments[]) : Point list =
+    let change (scale: float, share: float) (region: Region) (own: Moments) : Moments =
+        if region.Term.IsNone then
+            own
+        else
+            { Form.damp share own with
+                Variance = fun site -> scale * own.Variance site }
+
+    [ 30.0, 0.0; 0.03, 0.0; 3.0, -0.5 ]
+    |> List.map (fun how -> (guesses problem (Array.map2 (change how) problem.Regions moments)).Head)
+
+/// Rounding can leave a singular matrix with a negative eigenvalue.
+let private mend (theta: float[]) (region: Region) : float[] =
+    if region.Confinement = Confinement.Factored && not (Region.contains theta region) then
+        let matrix = region.Matrix theta
+        let floor = -1e-7 * Array.max (Algebra.diagonal matrix)
+        Region.triangle (Algebra.mapEigenvalues (fun value -> if value > floor then max value 0.0 else value) matrix)
+    else
+        region.Own theta
+
+/// The point at values that a user gives, as the parameters are reported.
+let given (problem: Problem) (values: float[]) : Point =
+    let parameters = problem.Regions |> Array.collect _.Parameters
+
+    if values.Length <> parameters.Length then
+        Refuse.model (
+            $"The model has {parameters.Length} covariance parameters, but {values.Length} values were given. "
+            + $"Give one for each of {Spelling.list (parameters |> Array.map _.Name)}."
+        )
+
+    Array.iter2 Form.requireValid parameters values
+    let working = CovarianceModel.ofReported problem.Model values
+    let theta = problem.Regions |> Array.collect (mend working)
+
+    problem.At theta
+    |> Option.defaultWith (fun () ->
+        let culprit =
+            problem.Regions
+            |> Array.tryFind (Region.contains theta >> not)
+            |> Option.fold (fun _ -> Region.describe) "a subject's covariance"
+
+        Refuse.model (
+            $"With the values given, {culprit} is not positive definite. Give larger variances or smaller covariances."
+        ))

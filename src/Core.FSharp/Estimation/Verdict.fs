@@ -1,0 +1,154 @@
+/// What a reader must be told about a fit, in plain words.
+module internal MixedModels.Core.Verdict
+
+open MixedModels
+
+/// How near V is to singular: the least share of a variance left after conditioning, or the least variance of a
+/// site against that of the ordinary residuals.
+let private nearness (problem: Problem) (response: Response) (point: Point) : float * float =
+    let ordinary = Response.sumOfSquares response / float response.Values.Length
+
+    let least (region: Region) : float =
+        let entry = region.Part.Covariance (Form.constants point.Theta) region.Group
+
+        Array.init (min region.Size Region.LargestWhole) (fun site -> (entry site site).Value)
+        |> Array.min
+
+    point.Tolerance,
+    (if problem.Model.Random.Length > 0 then
+         1.0
+     else
+         Array.min (Array.map least problem.Regions) / ordinary)
+
+/// Whether V is singular but for rounding, which can pass for a maximum.
+let isDegenerate (problem: Problem) (response: Response) (point: Point) : bool =
+    let tolerance, variance = nearness problem response point
+    tolerance < 1e-14 || variance < 1e-22
+
+let private aliased (mean: Mean) : Warning list =
+    let names = Array.zip mean.X.Names mean.Aliased |> Array.filter snd |> Array.map fst
+
+    [ if names.Length > 0 then
+          Warning(
+              "aliased",
+              "No estimate is given for "
+              + Spelling.list names
+              + ", since X's column for each depends on earlier ones. "
+              + "Look for an empty cell, or for a term that repeats others."
+          ) ]
+
+/// Why a climb did not converge (Jennrich and Schluchter 1986, section 4.3).
+let private failure (problem: Problem) (response: Response) (point: Point) (iterations: int) : Warning =
+    let tolerance, variance = nearness problem response point
+
+    if tolerance < 1e-6 || variance < 1e-9 then
+        Warning(
+            "no-maximum",
+            "The likelihood has no maximum: it keeps rising as the covariance becomes singular. There may be too few "
+            + "subjects for this structure, or a visit whose values the model fits exactly, such as a change from "
+            + "baseline at baseline. Use a simpler structure, or leave that visit out."
+        )
+    else
+        Warning(
+            "not-converged",
+            "The fit had not reached a maximum after "
+            + string iterations
+            + (if iterations = 1 then " iteration" else " iterations")
+            + ", so do not rely on its numbers. Allow more iterations, give other starting values, or use a simpler structure."
+        )
+
+let private slowness (rate: float) : Warning list =
+    [ if rate > 0.99 then
+          Warning(
+              "slow-em",
+              "EM's rate of convergence is "
+              + Numerals.rounded 4 rate
+              + ", which is near 1. The maximum may lie on the "
+              + "boundary, or the covariance may be all but singular. The algorithm auto copes with both."
+          ) ]
+
+let private boundary (contact: Contact) : Warning =
+    let region = contact.Region
+    let names = contact.Ends |> Array.map (fun place -> region.Parameters[place].Name)
+
+    Warning(
+        "boundary",
+        "The maximum lies on the boundary: "
+        + (if names.Length = 0 then
+               Region.describe region + " is singular"
+           elif contact.Ends |> Array.forall (fun place -> contact.Values[place] = 0.0) then
+               Spelling.list names
+               + (if names.Length = 1 then " is" else " are")
+               + " zero in "
+               + Region.describe region
+           else
+               "in "
+               + Region.describe region
+               + ", the end of the range is reached by "
+               + Spelling.list names)
+        + ". The fit is valid, and a simpler model may do as well."
+    )
+
+let private unidentified (problem: Problem) (geometry: Geometry) : Warning list =
+    let names (region: Region) : string option =
+        match
+            Array.zip region.Parameters (region.Own geometry.Unidentified)
+            |> Array.filter snd
+        with
+        | [||] -> None
+        | found ->
+            Some(
+                Spelling.list (found |> Array.map (fst >> _.Name))
+                + " of "
+                + Region.describe region
+            )
+
+    [ if Array.contains true geometry.Unidentified then
+          Warning(
+              "unidentified",
+              "The data do not determine "
+              + String.concat " and " (Array.choose names problem.Regions)
+              + ": other values "
+              + "fit equally well. The deviance and the coefficients stand. A simpler structure would remove the excess."
+          ) ]
+
+let private indefinite (point: Point) (region: Region) : Warning list =
+    [ if
+          region.Confinement = Confinement.Open
+          && region.Part.Form.Dependence = Dependence.General
+          && region.Size <= Region.LargestWhole
+          && (Algebra.cholesky 0.0 (region.Matrix point.Theta)).IsNone
+          && (Algebra.semidefiniteRoot (region.Matrix point.Theta)).IsNone
+      then
+          Warning(
+              "not-positive-definite",
+              "Over all the visits, "
+              + Region.describe region
+              + " is not positive definite, though each subject's part "
+              + "of it is. It cannot describe a subject who comes to every visit. A simpler structure may be definite."
+          ) ]
+
+let warnings
+    (problem: Problem)
+    (response: Response)
+    (point: Point)
+    (record: Record)
+    (geometry: Lazy<Geometry>)
+    : Warning list =
+    aliased response.Mean
+    @ (if record.Converged then
+           List.map boundary (List.ofArray geometry.Value.Contacts)
+           @ unidentified problem geometry.Value
+           @ List.collect (indefinite point) (List.ofArray problem.Regions)
+       else
+           [ failure problem response point (Array.last record.History).Number ])
+    @ slowness record.Rate
+
+let fallback (rejected: Structure) (reason: string) : Warning =
+    Warning(
+        "fallback",
+        "The structure "
+        + Printer.structure rejected
+        + " was given up for the next in the list. "
+        + reason
+    )
