@@ -11,6 +11,8 @@ internal static class App
         new FitCommand(),
         new CompareCommand(),
         new MultivariateCommand(),
+        new SimulateCommand(),
+        new PowerCommand(),
     ];
 
     private static readonly RootCommand Root = Define();

@@ -6,10 +6,14 @@ internal sealed class CompareCommand : ICommand
 {
     private readonly Option<string[]> formulas = Texts.Repeated("--formula", "FORMULA", "A model to compare.");
 
+    private readonly Option<int?> bootstrap = Numbers.Whole(
+        "--bootstrap", "Replicates for a parametric bootstrap of each test, such as 999.");
+
     public CompareCommand()
     {
         formulas.Required = true;
-        Definition = new("compare", "Compare models by AIC, BIC and likelihood ratio.") { formulas };
+        Definition = new("compare", "Compare models by AIC, BIC and likelihood ratio.") { formulas, bootstrap };
+        ReplicateChoices.Options.ToList().ForEach(Definition.Options.Add);
         ModelOptions.AddTo(Definition);
         DataOptions.AddTo(Definition);
     }
@@ -36,11 +40,20 @@ internal sealed class CompareCommand : ICommand
         var comparison = fits[0].Compare(fits[1..]);
 
         var outcome = new Outcome { Converged = fits.All(fit => fit.Converged) };
-        outcome.Add(comparison, json => Write(json, comparison));
+        var tests = ReplicateChoices.ReadIf(bootstrap, session) is { } replicates && outcome.Converged
+            ? comparison.Bootstrap(replicates, session.Cancellation)
+            : null;
+        outcome.Add(comparison, json => Write(json, comparison, tests));
+        if (tests is not null)
+        {
+            ReplicateChoices.Save(tests.Replicates, session);
+            outcome.Add(tests, _ => { });
+        }
+
         return outcome;
     }
 
-    private static void Write(Json json, Comparison comparison)
+    private static void Write(Json json, Comparison comparison, BootstrapTests? bootstrap)
     {
         json.List("models", comparison.Models, model =>
         {
@@ -56,7 +69,11 @@ internal sealed class CompareCommand : ICommand
             json.Number("chiSquare", test.ChiSquare);
             json.Number("df", test.Df);
             json.Number("pValue", test.PValue);
+            if (bootstrap is not null)
+            {
+                SimulationJson.Write(json, bootstrap.Tests.Single(each => each.Test == test));
+            }
         });
-        json.Warnings(comparison.Warnings);
+        json.Warnings([.. comparison.Warnings, .. bootstrap?.Warnings ?? []]);
     }
 }

@@ -9,6 +9,7 @@ internal sealed class FitCommand : ICommand
         new InferenceExtra(),
         new FTestsExtra(),
         new MeansExtra(),
+        new BootstrapExtra(),
     ];
 
     private readonly Option<string> formula = new("--formula")

@@ -38,4 +38,13 @@ internal sealed class InferenceExtra : IFitExtra
         .WithVcov(session.Get(vcov))
         .WithInformation(session.Get(information))
         .WithLevel(session.Get(level) ?? fit.ConfidenceLevel);
+
+    /// <summary>The same choices, for the fits of a simulation.</summary>
+    public PowerOptions Adjust(PowerOptions options, Session session) => options with
+    {
+        Df = session.Get(df),
+        Vcov = session.Get(vcov),
+        Information = session.Get(information),
+        ConfidenceLevel = session.Get(level) ?? options.ConfidenceLevel,
+    };
 }

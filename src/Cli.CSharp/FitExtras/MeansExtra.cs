@@ -45,12 +45,7 @@ internal sealed class MeansExtra : IFitExtra
     private readonly Option<double?> nullValue = Numbers.Real(
         "--null", "What contrasts are tested against, on the scale of the model's response. The default is 0.");
 
-    private readonly Option<Alternative> alternative = Choice.Of(
-        "--alternative",
-        "The side of the contrasts' tests and limits.",
-        ("two-sided", Alternative.TwoSided),
-        ("greater", Alternative.Greater),
-        ("less", Alternative.Less));
+    private readonly Option<Alternative> alternative = Alternatives("The side of the contrasts' tests and limits.");
 
     private readonly Option<Adjustment> adjust = Choice.Of(
         "--adjust",
@@ -66,6 +61,13 @@ internal sealed class MeansExtra : IFitExtra
     private Option[] NeedMeans => [weights, at, backTransform, slices, pairs, control, meanContrast];
 
     private Option[] NeedContrasts => [nullValue, alternative, adjust];
+
+    public static Option<Alternative> Alternatives(string description) => Choice.Of(
+        "--alternative",
+        description,
+        ("two-sided", Alternative.TwoSided),
+        ("greater", Alternative.Greater),
+        ("less", Alternative.Less));
 
     public void Report(Fit fit, Session session, Outcome outcome)
     {
@@ -85,7 +87,7 @@ internal sealed class MeansExtra : IFitExtra
         }
         else
         {
-            RefuseAny(NeedMeans, session, "means. Add --means, as in --means \"ARM | VISIT\".");
+            session.RefuseAny(NeedMeans, "means. Add --means, as in --means \"ARM | VISIT\".");
         }
 
         if (session.Has(contrast))
@@ -100,16 +102,7 @@ internal sealed class MeansExtra : IFitExtra
         }
         else
         {
-            RefuseAny(NeedContrasts, session, "contrasts. Add --means with --pairs or --control, or --contrast.");
-        }
-    }
-
-    /// <summary>An option that would have no effect must not seem to have had one.</summary>
-    private static void RefuseAny(Option[] options, Session session, string purpose)
-    {
-        if (Array.Find(options, session.Has) is { } idle)
-        {
-            throw new UsageException($"{idle.Name} is for {purpose}");
+            session.RefuseAny(NeedContrasts, "contrasts. Add --means with --pairs or --control, or --contrast.");
         }
     }
 

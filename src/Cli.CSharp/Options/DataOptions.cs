@@ -10,6 +10,12 @@ internal static class DataOptions
         Description = "Delimited text, or an Excel, SAS transport or Parquet file. A dash reads standard input.",
     };
 
+    private static readonly Argument<string?> OptionalData = new(Data.Name)
+    {
+        Description = Data.Description,
+        Arity = ArgumentArity.ZeroOrOne,
+    };
+
     private static readonly Option<string[]> Where = Texts.Repeated(
         "--where", "COLUMN=a,b", "Keep only the rows that have one of these values.");
 
@@ -31,18 +37,38 @@ internal static class DataOptions
         HelpName = "NAME",
     };
 
-    public static void AddTo(Command command)
+    private static IEnumerable<Option> Options => [Where, Wide, NamesTo, ValuesTo, .. FileOptions.All];
+
+    public static void AddTo(Command command) => AddTo(command, Data);
+
+    /// <summary>For a command that can do without data.</summary>
+    public static void AddOptionalTo(Command command) => AddTo(command, OptionalData);
+
+    public static Table Read(Session session) => Read(session.Get(Data), session);
+
+    public static Table? ReadIfGiven(Session session)
     {
-        command.Arguments.Add(Data);
-        foreach (var option in (Option[])[Where, Wide, NamesTo, ValuesTo, .. FileOptions.All])
+        if (session.GetIfGiven(OptionalData) is { } path)
+        {
+            return Read(path, session);
+        }
+
+        session.RefuseAny(Options, "a file of data. Give one, or leave the option out.");
+        return null;
+    }
+
+    private static void AddTo(Command command, Argument data)
+    {
+        command.Arguments.Add(data);
+        foreach (var option in Options)
         {
             command.Options.Add(option);
         }
     }
 
-    public static Table Read(Session session)
+    private static Table Read(string path, Session session)
     {
-        var (path, options) = (session.Get(Data), FileOptions.Of(session));
+        var options = FileOptions.Of(session);
         if (!session.Has(Wide) && (session.Has(NamesTo) || session.Has(ValuesTo)))
         {
             throw new UsageException("--names-to and --values-to need --wide, with the columns that hold the visits.");

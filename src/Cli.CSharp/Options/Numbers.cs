@@ -33,10 +33,20 @@ internal static class Numbers
         CustomParser = result => [.. result.Tokens[0].Value.Split(',').Select(text => Read(name, text, result))],
     };
 
+    /// <summary>A number that is a part of an option's text.</summary>
+    public static double Parse(Option option, string text) =>
+        Finite(text) ?? throw new UsageException(NotNumber(option.Name, text));
+
     private static double Read(string name, string text, ArgumentResult result) =>
+        Finite(text) ?? Fault(result, NotNumber(name, text));
+
+    private static double? Finite(string text) =>
         double.TryParse(text, NumberStyles.Float, CultureInfo.InvariantCulture, out var value) && double.IsFinite(value)
             ? value
-            : Fault(result, $"{name} cannot take '{text}'. Give a number, with a point for decimals.");
+            : null;
+
+    private static string NotNumber(string name, string text) =>
+        $"{name} cannot take '{text}'. Give a number, with a point for decimals.";
 
     private static int Fault(ArgumentResult result, string message)
     {

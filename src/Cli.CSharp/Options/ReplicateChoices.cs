@@ -18,14 +18,13 @@ internal static class ReplicateChoices
         HelpName = "FILE",
     };
 
-    private static readonly Option<string[]> Merge = new("--merge")
-    {
-        Description = "Saved replicates of this run, which are not run again. It may repeat.",
-        HelpName = "FILE",
-        Arity = ArgumentArity.OneOrMore,
-    };
+    private static readonly Option<string[]> Merge = Texts.Repeated(
+        "--merge", "FILE", "Saved replicates of this run, which are not run again.");
 
-    public static IEnumerable<Option> Options => [Seed, First, SaveTo, Merge];
+    public static IEnumerable<Option> Options => [Seed, First, .. OfResults];
+
+    /// <summary>Those that matter only where the replicates are analysed.</summary>
+    public static IEnumerable<Option> OfResults => [SaveTo, Merge];
 
     /// <summary>The replicates that a command always runs. With no count, there are as many as usual.</summary>
     public static ReplicateOptions Read(int? count, Session session)
@@ -49,9 +48,8 @@ internal static class ReplicateChoices
             return Read(count, session);
         }
 
-        return Options.FirstOrDefault(session.Has) is { } idle
-            ? throw new UsageException($"{idle.Name} is for a bootstrap. Add one, such as {bootstrap.Name} 999.")
-            : null;
+        session.RefuseAny(Options, $"a bootstrap. Add one, such as {bootstrap.Name} 999.");
+        return null;
     }
 
     public static void Save(IEnumerable<ReplicateSet> replicates, Session session)
@@ -60,21 +58,6 @@ internal static class ReplicateChoices
         {
             ReplicateFile.Write(path, replicates);
         }
-    }
-
-    public static void WriteFields(Json json, ReplicateSet replicates)
-    {
-        json.Text("label", replicates.Label);
-        json.Number("seed", replicates.Seed);
-        json.Number("first", replicates.First);
-        json.Number("count", replicates.Count);
-        json.Number("failed", replicates.Failed);
-        json.List("failures", replicates.Failures, failure =>
-        {
-            json.Text("reason", failure.Reason);
-            json.Number("count", failure.Count);
-            json.Number("firstReplicate", failure.FirstReplicate);
-        });
     }
 
     private sealed class Bar(Session session) : IProgress<ReplicateProgress>

@@ -44,6 +44,20 @@ internal sealed class Json(Utf8JsonWriter writer)
         writer.WriteEndObject();
     }
 
+    /// <summary>An object, or null where there is no value.</summary>
+    public void Optional<T>(string name, T? value, Action<T> writeFields)
+        where T : class
+    {
+        if (value is null)
+        {
+            Null(name);
+        }
+        else
+        {
+            Object(name, () => writeFields(value));
+        }
+    }
+
     /// <summary>An array with an object for each item.</summary>
     public void List<T>(string name, IEnumerable<T> items, Action<T> writeFields) => Array(name, items, item =>
     {

@@ -10,35 +10,22 @@ internal static class MultivariateJson
         json.List("effects", analysis.Effects, effect =>
         {
             json.Text("term", effect.Term);
-            Optional(json, "wilks", effect.Wilks, Test);
-            Optional(json, "pillai", effect.Pillai, Test);
-            Optional(json, "hotellingLawley", effect.HotellingLawley, Test);
-            Optional(json, "roy", effect.Roy, Test);
-            Optional(json, "univariate", effect.Univariate, Test);
-            Optional(json, "greenhouseGeisser", effect.GreenhouseGeisser, Correction);
-            Optional(json, "huynhFeldt", effect.HuynhFeldt, Correction);
-            Optional(json, "mauchly", effect.Mauchly, Sphericity);
-            Optional(json, "modified", effect.Modified, FactorModel);
-            Optional(json, "factorAnalytic", effect.FactorAnalytic, FactorModel);
+            json.Optional("wilks", effect.Wilks, test => Write(json, test));
+            json.Optional("pillai", effect.Pillai, test => Write(json, test));
+            json.Optional("hotellingLawley", effect.HotellingLawley, test => Write(json, test));
+            json.Optional("roy", effect.Roy, test => Write(json, test));
+            json.Optional("univariate", effect.Univariate, test => Write(json, test));
+            json.Optional("greenhouseGeisser", effect.GreenhouseGeisser, test => Write(json, test));
+            json.Optional("huynhFeldt", effect.HuynhFeldt, test => Write(json, test));
+            json.Optional("mauchly", effect.Mauchly, test => Write(json, test));
+            json.Optional("modified", effect.Modified, test => Write(json, test));
+            json.Optional("factorAnalytic", effect.FactorAnalytic, test => Write(json, test));
         });
-        Optional(json, "replicates", analysis.Replicates, ReplicateChoices.WriteFields);
+        json.Optional("replicates", analysis.Replicates, replicates => SimulationJson.Write(json, replicates));
         json.Warnings(analysis.Warnings);
     }
 
-    private static void Optional<T>(Json json, string name, T? value, Action<Json, T> writeFields)
-        where T : class
-    {
-        if (value is null)
-        {
-            json.Null(name);
-        }
-        else
-        {
-            json.Object(name, () => writeFields(json, value));
-        }
-    }
-
-    private static void Test(Json json, MultivariateTest test)
+    private static void Write(Json json, MultivariateTest test)
     {
         json.Number("statistic", test.Statistic);
         json.Number("fValue", test.FValue);
@@ -48,7 +35,7 @@ internal static class MultivariateJson
         json.Text("unavailable", test.Unavailable);
     }
 
-    private static void Correction(Json json, SphericityCorrection test)
+    private static void Write(Json json, SphericityCorrection test)
     {
         json.Number("epsilon", test.Epsilon);
         json.Number("numDf", test.NumDf);
@@ -57,7 +44,7 @@ internal static class MultivariateJson
         json.Text("unavailable", test.Unavailable);
     }
 
-    private static void Sphericity(Json json, SphericityTest test)
+    private static void Write(Json json, SphericityTest test)
     {
         json.Number("statistic", test.Statistic);
         json.Number("df", test.Df);
@@ -65,7 +52,7 @@ internal static class MultivariateJson
         json.Text("unavailable", test.Unavailable);
     }
 
-    private static void FactorModel(Json json, FactorModelTest test)
+    private static void Write(Json json, FactorModelTest test)
     {
         json.Number("factors", test.Factors);
         json.Number("likelihoodRatio", test.LikelihoodRatio);

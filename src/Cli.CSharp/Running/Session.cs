@@ -19,8 +19,19 @@ internal sealed class Session(ParseResult parsed, Terminal terminal, Cancellatio
 
     public T Get<T>(Argument<T> argument) => parsed.GetRequiredValue(argument);
 
+    public T? GetIfGiven<T>(Argument<T> argument) => parsed.GetValue(argument);
+
     /// <summary>Whether the user typed the option.</summary>
     public bool Has(Option option) => parsed.GetResult(option) is { Implicit: false };
+
+    /// <summary>An option that would have no effect must not seem to have had one.</summary>
+    public void RefuseAny(IEnumerable<Option> options, string purpose)
+    {
+        if (options.FirstOrDefault(Has) is { } idle)
+        {
+            throw new UsageException($"{idle.Name} is for {purpose}");
+        }
+    }
 
     /// <summary>Shows a line of progress, if a person is watching.</summary>
     public void Status(string text) => terminal.Status(text);

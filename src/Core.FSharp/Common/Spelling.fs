@@ -35,3 +35,10 @@ let suggest (typed: string) (names: string seq) : string =
         let clip (name: string) : string = name.Substring(0, min name.Length 100)
         let nearest = names |> Seq.minBy (fun name -> distance (clip typed) (clip name))
         $"Did you mean '{nearest}'? The choices are {list names}."
+
+/// Whether two names are of one term, whose factors may come in any order.
+let isSameTerm (a: string) (b: string) : bool =
+    let parts (name: string) : string[] =
+        name.Split(':', StringSplitOptions.TrimEntries) |> Array.sort
+
+    parts a = parts b

@@ -40,12 +40,15 @@ type Criteria =
       HotellingLawley: MultivariateTest
       Roy: MultivariateTest }
 
+/// eˣ - 1, accurate for small x. MathNet's keeps only seven digits.
+let private expLessOne (x: float) : float = 2.0 * sinh (0.5 * x) * exp (0.5 * x)
+
 let private ofRoots (effect: Effect) (roots: float[]) : Criteria =
     let q, s, m =
         float effect.Contrasts, float effect.HypothesisDf, float effect.ErrorDf
 
     let fewer, more = min q s, max q s
-    let logRatio = roots |> Array.sumBy MathNet.Numerics.SpecialFunctions.Log1p
+    let logRatio = roots |> Array.sumBy Distributions.logOnePlus
     let pillai = roots |> Array.sumBy (fun root -> root / (1.0 + root))
     let pillaiGap = roots |> Array.sumBy (fun root -> 1.0 / (1.0 + root))
     let sum, largest = Array.sum roots, Array.max roots
@@ -59,7 +62,7 @@ let private ofRoots (effect: Effect) (roots: float[]) : Criteria =
 
     let wilksDf = (m - 0.5 * (q - s + 1.0)) * power - 0.5 * q * s + 1.0
 
-    { Wilks = fTest (exp -logRatio) (MathNet.Numerics.SpecialFunctions.Expm1(logRatio / power)) (q * s) wilksDf
+    { Wilks = fTest (exp -logRatio) (expLessOne (logRatio / power)) (q * s) wilksDf
       Pillai = fTest pillai (pillai / pillaiGap) (q * s) (fewer * (m - q + fewer))
       HotellingLawley = fTest sum (sum / fewer) (q * s) (fewer * (m - q - 1.0) + 2.0)
       Roy = fTest largest largest more (m - more + s) }

@@ -32,11 +32,8 @@ type MultivariateAnalysis
     /// <exception cref="InputException">There is no such term.</exception>
     member _.Item
         with get (term: string): MultivariateEffect =
-            let parts (name: string) : string[] =
-                name.Split ':' |> Array.map _.Trim() |> Array.sort
-
             effects
-            |> Array.tryFind (fun effect -> parts effect.Term = parts term)
+            |> Array.tryFind (fun effect -> Spelling.isSameTerm term effect.Term)
             |> Option.defaultWith (fun () ->
                 Refuse.input $"There is no term '{term}'. {Spelling.suggest term (effects |> Seq.map _.Term)}")
 

@@ -117,16 +117,10 @@ module internal WideData =
     let create (request: MultivariateSpec) (given: Spec) (table: Frame) : WideData =
         check request given
 
-        let subjectColumns =
-            if (Frame.tryIndex request.Subject table).IsSome then
-                [ request.Subject ]
-            else
-                List.ofArray (request.Subject.Split ':')
-
         let roles =
             { Structure = Catalogue.diagonal
               Sites = request.Within
-              Subject = subjectColumns
+              Subject = Grouping.columnsOf request.Subject table
               By = [] }
 
         let spec, frame = Declarations.apply (Spec.withResidual roles given) table

@@ -7,6 +7,13 @@ open MixedModels
 
 let name (columns: string list) : string = String.concat ":" columns
 
+/// The columns that a user's text names: one, or several joined by colons.
+let columnsOf (typed: string) (frame: Frame) : string list =
+    if (Frame.tryIndex typed frame).IsSome then
+        [ typed ]
+    else
+        List.ofArray (typed.Split(':', StringSplitOptions.TrimEntries))
+
 /// The rows in order of level, each level's in their own order; and where each level starts, and then the end.
 let sortRows (factor: Factor) : int[] * int[] =
     let starts = Array.zeroCreate<int> (factor.Labels.Length + 1)

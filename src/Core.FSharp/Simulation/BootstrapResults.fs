@@ -1,0 +1,132 @@
+namespace MixedModels
+
+open System
+open System.Collections.Generic
+open MixedModels.Core
+
+/// <summary>An estimate, and how it varies over fits to data drawn from the fit.</summary>
+[<Sealed>]
+type BootstrapInterval internal (name: string, estimate: float, level: float, draws: float[]) =
+    let isDefined = Array.forall (Double.IsNaN >> not) draws
+
+    let limit (probability: float) : float =
+        if isDefined then
+            MonteCarlo.quantile probability draws
+        else
+            nan
+
+    /// <summary>What is estimated.</summary>
+    member _.Name: string = name
+
+    /// <summary>The fit's own estimate.</summary>
+    member _.Estimate: float = estimate
+
+    /// <summary>The mean of the replicates, less the estimate.</summary>
+    member val Bias: float = (MonteCarlo.mean draws).Value - estimate
+
+    /// <summary>The standard deviation of the replicates.</summary>
+    member val StdError: float = MonteCarlo.standardDeviation draws
+
+    /// <summary>The lower percentile limit.</summary>
+    member val Lower: float = limit (0.5 - 0.5 * level)
+
+    /// <summary>The upper percentile limit.</summary>
+    member val Upper: float = limit (0.5 + 0.5 * level)
+
+    /// <summary>Its value in each replicate that did not fail, in their order.</summary>
+    member _.Draws: IReadOnlyList<float> = Array.AsReadOnly draws
+
+/// <summary>Percentile intervals from a parametric bootstrap.</summary>
+[<Sealed>]
+type BootstrapIntervals internal (intervals: BootstrapInterval[], level: float, replicates: ReplicateSet) =
+    inherit Reportable()
+
+    let warnings =
+        [| yield! Replicates.warnings replicates
+           if float (replicates.Count - replicates.Failed + 1) * (0.5 - 0.5 * level) < 4.999 then
+               Warning(
+                   "few-replicates",
+                   "Fewer than five replicates lie beyond each limit, so the limits are rough. Ask for more."
+               ) |]
+
+    /// <summary>An interval for each quantity.</summary>
+    member _.Intervals: IReadOnlyList<BootstrapInterval> = Array.AsReadOnly intervals
+
+    /// <summary>The confidence level.</summary>
+    member _.Level: float = level
+
+    /// <summary>The replicates, with the reasons why any failed.</summary>
+    member _.Replicates: ReplicateSet = replicates
+
+    /// <summary>What a reader of the results should know.</summary>
+    member _.Warnings: IReadOnlyList<Warning> = Array.AsReadOnly warnings
+
+    /// <summary>The intervals as a table.</summary>
+    override _.ToReport() : Report =
+        let columns =
+            [ Tabulate.text "Name" (fun (row: BootstrapInterval) -> row.Name)
+              Tabulate.number "Estimate" _.Estimate
+              Tabulate.number "Bias" _.Bias
+              Tabulate.number "Std. error" _.StdError
+              Tabulate.number ("Lower " + Choices.percent level) _.Lower
+              Tabulate.number ("Upper " + Choices.percent level) _.Upper ]
+
+        let note = "Percentile limits from " + Replicates.describe replicates + "."
+        Tabulate.report "" warnings [ Tabulate.table "Parametric bootstrap" columns [ note ] intervals ]
+
+/// <summary>A likelihood-ratio test, referred to draws from the smaller model's fit.</summary>
+[<Sealed>]
+type BootstrapTest internal (test: ModelTest, replicates: ReplicateSet option) =
+    let draws = replicates |> Option.map (Replicates.column 0)
+
+    let ofDraws (figure: float[] -> float) : float =
+        draws |> Option.fold (fun _ -> figure) nan
+
+    /// <summary>The test whose statistic is referred to the draws.</summary>
+    member _.Test: ModelTest = test
+
+    /// <summary>The bootstrap's p-value; NaN where the models are seen not to be nested.</summary>
+    member val PValue: float = ofDraws (fun ratios -> (MonteCarlo.pValue test.ChiSquare ratios).Value)
+
+    /// <summary>The Monte Carlo standard error of the p-value.</summary>
+    member val PValueError: float = ofDraws (fun ratios -> (MonteCarlo.pValue test.ChiSquare ratios).Error)
+
+    /// <summary>The p-value from chi-square after Bartlett's correction; NaN on a boundary, where that is no guide.</summary>
+    member val BartlettPValue: float =
+        if test.IsOnBoundary then
+            nan
+        else
+            ofDraws (MonteCarlo.bartlettPValue (float test.Df) test.ChiSquare)
+
+    /// <summary>The replicates, with the reasons why any failed; null where there is no p-value.</summary>
+    member _.Replicates: ReplicateSet | null = Option.toObj replicates
+
+/// <summary>A comparison's tests by the parametric bootstrap.</summary>
+[<Sealed>]
+type BootstrapTests internal (tests: BootstrapTest[], replicates: ReplicateSet[]) =
+    inherit Reportable()
+
+    let warnings = replicates |> Seq.collect Replicates.warnings |> Seq.toArray
+
+    /// <summary>A test for each of the comparison's, in their order.</summary>
+    member _.Tests: IReadOnlyList<BootstrapTest> = Array.AsReadOnly tests
+
+    /// <summary>The replicates of all the tests.</summary>
+    member _.Replicates: IReadOnlyList<ReplicateSet> = Array.AsReadOnly replicates
+
+    /// <summary>What a reader of the results should know.</summary>
+    member _.Warnings: IReadOnlyList<Warning> = Array.AsReadOnly warnings
+
+    /// <summary>The tests as a table.</summary>
+    override _.ToReport() : Report =
+        let columns =
+            [ Tabulate.text "Models" (fun (place: int) -> string (place + 2) + " against " + string (place + 1))
+              Tabulate.rounded 3 "Chi-square" (fun place -> tests[place].Test.ChiSquare)
+              Tabulate.pValue "Bootstrap p" (fun place -> tests[place].PValue)
+              Tabulate.rounded 4 "MC error" (fun place -> tests[place].PValueError)
+              Tabulate.pValue "Bartlett p" (fun place -> tests[place].BartlettPValue) ]
+
+        let notes =
+            [ for set in Array.truncate 1 replicates -> "Each test has " + Replicates.describe set + "." ]
+
+        Tabulate.report "" warnings [ Tabulate.table "Parametric bootstrap" columns notes (Array.init tests.Length id) ]

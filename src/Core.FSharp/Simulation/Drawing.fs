@@ -1,0 +1,110 @@
+namespace MixedModels.Core
+
+open MixedModels
+
+/// A truth laid out at its size, from which any number of data sets can be drawn.
+[<ReferenceEquality>]
+type internal Drawing =
+    {
+        /// The study's rows, with no response.
+        Frame: Frame
+        /// The name of the column that a draw goes into.
+        Response: string
+        /// Each row's true mean. Here and in the draws, NaN marks a row with no value.
+        Means: float[]
+        /// A response before any dropout.
+        Complete: RandomStream -> float[]
+        Observed: RandomStream -> float[]
+    }
+
+[<CompilationRepresentation(CompilationRepresentationFlags.ModuleSuffix)>]
+module internal Drawing =
+    /// The columns that these models use only to tell subjects or clusters apart.
+    let private labels (specs: Spec list) (frame: Frame) : string list =
+        let spelt (names: string list) : string list =
+            names |> List.map (fun name -> (Frame.column name frame).Name)
+
+        let otherwiseRead (spec: Spec) : string list =
+            let unlabelled =
+                { spec with
+                    Random = [ for term in spec.Random -> { term with Grouping = [] } ]
+                    Residual = spec.Residual |> Option.map (fun term -> { term with Subject = [] }) }
+
+            Spec.meanColumns spec @ Spec.covarianceColumns unlabelled
+
+        spelt (List.collect UsedRows.identifiers specs)
+        |> List.except (spelt (List.collect otherwiseRead specs))
+
+    /// `analyses` are the models that will be fitted, whose subjects must be new ones too where the study grows.
+    let create (analyses: Spec list) (truth: Truth) : Drawing =
+        let frame, sources =
+            match truth.Size with
+            | None -> truth.Frame, Array.init truth.Frame.RowCount id
+            | Some size ->
+                Resizing.resize (labels (truth.Spec :: analyses) truth.Frame) truth.Units.Value size truth.Frame
+
+        let places = Array.create truth.Frame.RowCount -1
+        truth.Design.Rows |> Array.iteri (fun place row -> places[row] <- place)
+
+        let design =
+            Truth.lay truth.Design.ResponseName truth.Spec (fun row -> places[sources[row]] >= 0) frame
+
+        let source = design.Rows |> Array.map (fun row -> places[sources[row]])
+        let sample = Truth.sampler truth source design
+        let delete = Missingness.create truth.Dropout design frame
+        let means = Truth.means truth
+
+        let spread (values: float[]) : float[] =
+            let all = Array.create frame.RowCount nan
+            design.Rows |> Array.iteri (fun place row -> all[row] <- values[place])
+            all
+
+        // Each size has random numbers of its own, so that the errors along a power curve are independent.
+        let inLane (draw: RandomStream -> float[]) (stream: RandomStream) : float[] =
+            spread (draw (stream.InLane frame.RowCount))
+
+        { Frame = frame
+          Response = truth.Design.ResponseName
+          Means = spread (source |> Array.map (fun place -> means[place]))
+          Complete = inLane sample
+          Observed = inLane (fun stream -> delete stream (sample stream)) }
+
+    /// A logarithm is undone, so that the model's own formula can be fitted to the table.
+    let private responseColumn (truth: Truth) (values: float[]) : Column =
+        match Expression.bare truth.Spec.Response with
+        | Expression.Column name -> Column.ofNumbers name values
+        | Expression.Call("log" | "log2" | "log10" as logarithm, Expression.Column name) ->
+            let scale = Expression.functionNamed logarithm System.Math.E
+            Column.ofNumbers name (values |> Array.map (fun value -> exp (value / scale)))
+        | _ -> Column.ofNumbers truth.Design.ResponseName values
+
+    /// The data of the plan's replicates, one below another. Where there are several, a column numbers them.
+    let table (plan: Plan) (truth: Truth) : Frame =
+        Replicates.check plan
+        let drawing = create [] truth
+        let rows = drawing.Frame.RowCount
+
+        if float rows * float plan.Count > float Resizing.mostRows then
+            Refuse.model
+                $"These data sets would have over {Numerals.count Resizing.mostRows} rows. Draw fewer at a time."
+
+        let draw (place: int) : float[] =
+            plan.Cancellation.ThrowIfCancellationRequested()
+            drawing.Observed(RandomStream(plan.Seed, plan.First + place, 0))
+
+        let stacked =
+            { Frame.rows (Array.init (rows * plan.Count) (fun row -> row % rows)) drawing.Frame with
+                Place = Column.rowPlace
+                Notes = [] }
+            |> Frame.withColumn (responseColumn truth (Array.concat (Array.init plan.Count draw)))
+
+        if plan.Count = 1 then
+            stacked
+        elif (Frame.tryIndex "replicate" stacked).IsSome then
+            Refuse.input "The table already has a column 'replicate'. Rename it, or draw one data set at a time."
+        else
+            let numbers =
+                Column.ofNumbers "replicate" (Array.init stacked.RowCount (fun row -> float (plan.First + row / rows)))
+
+            { stacked with
+                Columns = Array.append [| numbers |] stacked.Columns }

@@ -1,0 +1,245 @@
+namespace MixedModels.Core
+
+open System
+open MixedModels
+
+/// A model with known parameters, and the study that it generates.
+[<ReferenceEquality>]
+type internal Truth =
+    {
+        /// The model as it was given. The design's spec has a plain column in the place of its response.
+        Spec: Spec
+        /// What the parameters refer to, whatever the size of the study. Its response means nothing.
+        Design: Design
+        /// All of the design's rows, with any other columns that an analysis may read.
+        Frame: Frame
+        Covariance: CovarianceModel
+        Beta: float[]
+        Aliased: bool[]
+        /// The covariance parameters that are not held, as reported.
+        Theta: float[]
+        Units: Lazy<Units>
+        /// The number of units, where it is not the design's own.
+        Size: int option
+        Dropout: DropoutRule
+        /// How the draws are fitted, unless another analysis is given.
+        Settings: Settings
+    }
+
+    member this.Subjects: int =
+        this.Size |> Option.defaultWith (fun () -> this.Units.Value.Rows.Length)
+
+[<CompilationRepresentation(CompilationRepresentationFlags.ModuleSuffix)>]
+module internal Truth =
+    /// Draws are on the scale of the transformed response, and go into a column that bears its name.
+    let onDrawnScale (name: string) (spec: Spec) : Spec =
+        { spec with
+            Response = Expression.Column name }
+
+    /// The design over the rows that are wanted, before there is any response.
+    let lay (name: string) (spec: Spec) (isWanted: int -> bool) (frame: Frame) : Design =
+        let placeholder =
+            Array.init frame.RowCount (fun row -> if isWanted row then sin (float row) else nan)
+
+        Designer.build (onDrawnScale name spec) (Frame.withColumn (Column.ofNumbers name placeholder) frame)
+
+    /// The table's columns, with the model's as it declares them. What only the real response read is left out, so
+    /// that it cannot be mistaken for a draw.
+    let private carried (spec: Spec) (design: Design) (table: Frame) : Frame =
+        if table.RowCount <> design.Frame.RowCount then
+            Refuse.input
+                $"The table has {table.RowCount} rows, and the fit's had {design.Frame.RowCount}. Give the one that was fitted."
+
+        let read = Spec.meanColumns spec @ Spec.covarianceColumns spec
+
+        let own =
+            design.Frame.Columns
+            |> Array.filter (fun column -> List.contains column.Name read)
+
+        let taken =
+            design.ResponseName :: Spec.columns spec
+            |> List.choose (fun name -> Frame.tryIndex name table)
+
+        let others =
+            Array.indexed table.Columns
+            |> Array.filter (fun (index, _) -> not (List.contains index taken))
+
+        { design.Frame with
+            Columns = Array.append own (Array.map snd others) }
+
+    let private create
+        (settings: Settings)
+        (spec: Spec)
+        (design: Design)
+        (table: Frame)
+        (covariance: CovarianceModel)
+        : Truth =
+        let frame = carried spec design table
+        let columns = design.Fixed.Names.Length
+
+        { Spec = spec
+          Design = design
+          Frame = frame
+          Covariance = covariance
+          Beta = Array.zeroCreate columns
+          Aliased = Array.create columns false
+          Theta = [||]
+          Units = lazy (Resizing.units design frame (Resizing.subjectColumns design))
+          Size = None
+          Dropout = Dropout.None.Rule
+          Settings = settings }
+
+    /// Each covariance parameter that is not held, with its full name.
+    let parameters (model: CovarianceModel) : Parameter[] =
+        let named (factor: string) (part: Component) : Parameter[] =
+            [| for group in part.Groups do
+                   for parameter in part.Form.Parameters ->
+                       { parameter with
+                           Name = [ factor; group; parameter.Name ] |> List.filter ((<>) "") |> String.concat " " } |]
+
+        Array.append
+            (model.Random
+             |> Array.collect (fun term -> named term.Design.Factor term.Component))
+            (named "" model.Residual)
+
+    /// The means over the design's rows, with any offset.
+    let means (truth: Truth) : float[] =
+        truth.Design.Offset
+        |> Option.fold (Array.map2 (+)) (ModelMatrix.apply truth.Design.Fixed truth.Beta)
+
+    let sampler (truth: Truth) (source: int[]) (target: Design) : RandomStream -> float[] =
+        Sampler.onto
+            truth.Covariance
+            (CovarianceModel.ofReported truth.Covariance truth.Theta)
+            (means truth)
+            source
+            target
+
+    let withCovariance (values: float seq) (truth: Truth) : Truth =
+        let theta, wanted = Seq.toArray values, parameters truth.Covariance
+
+        if theta.Length <> wanted.Length then
+            Refuse.model
+                $"The model has {wanted.Length} covariance parameters, and {theta.Length} values were given. Give them \
+                  in this order: {Spelling.list (wanted |> Array.map _.Name)}."
+
+        Array.iter2 Form.requireValid wanted theta
+        let changed = { truth with Theta = theta }
+        // Making the sampler refuses a matrix that is no covariance.
+        let _: RandomStream -> float[] =
+            sampler changed (Array.init truth.Design.Rows.Length id) truth.Design
+
+        changed
+
+    let withCoefficient (name: string) (value: float) (truth: Truth) : Truth =
+        let names = truth.Design.Fixed.Names
+
+        match Array.IndexOf(names, name) with
+        | -1 -> Refuse.model $"The model has no coefficient '{name}'. {Spelling.suggest name names}"
+        | place when truth.Aliased[place] ->
+            Refuse.model $"The coefficient '{name}' is aliased with earlier ones. Set those instead."
+        | _ when not (Double.IsFinite value) -> Refuse.model $"The coefficient '{name}' must be a finite number."
+        | place ->
+            { truth with
+                Beta = Array.updateAt place value truth.Beta }
+
+    let withSubjects (count: int) (truth: Truth) : Truth =
+        if count < 2 then
+            Refuse.model $"A simulated study needs at least 2 subjects, and {count} were asked for."
+
+        { truth with Size = Some count }
+
+    /// Makes the study grow by the levels of a column, or of several joined by colons.
+    let withUnit (name: string) (truth: Truth) : Truth =
+        let columns =
+            Grouping.columnsOf name truth.Frame
+            |> List.map (fun part -> (Frame.column part truth.Frame).Name)
+
+        { truth with
+            Units = Lazy<Units>(Resizing.units truth.Design truth.Frame columns) }
+
+    let withDropout (rule: DropoutRule) (truth: Truth) : Truth =
+        Missingness.check rule
+
+        let _: RandomStream -> float[] -> float[] =
+            Missingness.create rule truth.Design truth.Frame
+
+        { truth with Dropout = rule }
+
+    /// The fit's estimates, over the rows that it used. `table` may have more columns than the model reads.
+    let ofFit (table: Frame) (fitted: Fitted) : Truth =
+        Refitting.requireConverged fitted
+
+        { create fitted.Settings fitted.Design.Spec fitted.Design table fitted.Covariance with
+            Beta = fitted.Point.Beta.Value
+            Aliased = fitted.Aliased
+            Theta = (Fitting.record fitted).Theta }
+
+    /// The means are over all of the table's rows, with NaN where a row is not to be drawn. With none, β is 0.
+    let private stated
+        (settings: Settings)
+        (spec: Spec)
+        (covariance: float seq)
+        (table: Frame, given: float[] option)
+        : Truth =
+        let isWanted (row: int) : bool =
+            given |> Option.forall (fun all -> not (Double.IsNaN all[row]))
+
+        let design = lay (Printer.expression spec.Response) spec isWanted table
+
+        let spelt =
+            { design.Spec with
+                Response = spec.Response }
+
+        let truth = create settings spelt design table (CovarianceModel.create design)
+
+        let solution =
+            match given with
+            | Some all -> Projection.solve design (Selection.values design.Rows all)
+            | None -> Projection.solve design (means truth)
+
+        if not solution.IsExact then
+            Refuse.model
+                $"The fixed terms of {Formula.print spec} cannot give the stated means. Add the terms that they need, \
+                  such as an interaction, or factor() around a numeric visit. To analyse the draws by a simpler model, \
+                  give that as the analysis (--analysis)."
+
+        withCovariance
+            covariance
+            { truth with
+                Beta = solution.Beta
+                Aliased = solution.Aliased }
+
+    /// The table's response holds the true means. If it has none, β is 0.
+    let ofTable (settings: Settings) (spec: Spec) (covariance: float seq) (table: Frame) : Truth =
+        let columns =
+            Expression.columns spec.Response
+            |> List.map (fun name -> Frame.tryColumn name table)
+
+        let evaluated () : float[] =
+            let isMissing = Array.create table.RowCount false
+
+            List.choose id columns
+            |> List.iter (UsedRows.strikeMissing isMissing false >> ignore)
+
+            let all = Arithmetic.evaluate table spec.Response
+
+            Arithmetic.finiteAt table spec.Response (UsedRows.remaining isMissing) all
+            |> ignore
+
+            all
+
+        stated
+            settings
+            spec
+            covariance
+            (table,
+             (if List.exists Option.isSome columns then
+                  Some(evaluated ())
+              else
+                  None))
+
+    let ofLayout (settings: Settings) (spec: Spec) (covariance: float seq) (layout: LayoutSpec) : Truth =
+        stated settings spec covariance (PlannedRows.rows layout)
+        |> withUnit layout.Subject
+        |> withSubjects layout.Subjects

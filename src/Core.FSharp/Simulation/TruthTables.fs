@@ -1,0 +1,29 @@
+/// What a simulation draws from, laid out so that a protocol can quote it.
+module internal MixedModels.Core.TruthTables
+
+open MixedModels
+
+let facts (truth: Truth) : (string * string) list =
+    [ "Truth", Formula.print truth.Spec
+      "Dropout", Missingness.describe truth.Dropout
+      for omission in truth.Design.Omitted do
+          "Not drawn", "rows of the table: " + UsedRows.describe omission ]
+
+let parameters (truth: Truth) : ReportTable list =
+    let table (title: string) (rows: (string * float)[]) : ReportTable =
+        Tabulate.table title [ Tabulate.text "Name" fst; Tabulate.number "Value" snd ] [] rows
+
+    [ Array.map3
+          (fun name value isAliased -> name, (if isAliased then nan else value))
+          truth.Design.Fixed.Names
+          truth.Beta
+          truth.Aliased
+      |> table "True coefficients"
+      Array.zip (Truth.parameters truth.Covariance |> Array.map _.Name) truth.Theta
+      |> table "True covariance parameters" ]
+
+let report (truth: Truth) : Report =
+    let size =
+        "Size", Numerals.count truth.Subjects + " (" + truth.Units.Value.Name + ")"
+
+    Tabulate.report "Scenario" truth.Design.Warnings (Tabulate.facts "" (facts truth @ [ size ]) :: parameters truth)
