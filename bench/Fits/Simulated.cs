@@ -5,7 +5,9 @@ namespace MixedModels.Benchmarks;
 /// <summary>Seeded data of the shapes that users bring, as the lines of a CSV file.</summary>
 internal static class Simulated
 {
-    /// <summary>A two-arm trial with correlated visits. About a third drop out, and one visit in twenty is missed.</summary>
+    /// <summary>
+    /// A two-arm trial with correlated visits. About a third drop out, and one visit in twenty is missed.
+    /// </summary>
     public static IEnumerable<string> Trial(int subjects, int visits)
     {
         var random = new Random(1);
@@ -27,7 +29,9 @@ internal static class Simulated
         }
     }
 
-    /// <summary>Subjects seen at times of their own, each with a line of its own, and errors that decay with time.</summary>
+    /// <summary>
+    /// Subjects seen at times of their own, each with a line of its own, and errors that decay with time.
+    /// </summary>
     public static IEnumerable<string> Cohort(int subjects, int meanVisits, double correlationAtUnitTime)
     {
         var random = new Random(2);

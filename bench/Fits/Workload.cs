@@ -2,7 +2,8 @@ namespace MixedModels.Benchmarks;
 
 /// <summary>A model, its data, and the call that fits it in the fastest R package that can.</summary>
 /// <param name="Lines">The data as CSV, for a multiple of the usual number of subjects.</param>
-public sealed record Workload(string Name, Func<int, IEnumerable<string>> Lines, string Formula, string Peer, string Call)
+public sealed record Workload(
+    string Name, Func<int, IEnumerable<string>> Lines, string Formula, string Peer, string Call)
 {
     public static IReadOnlyList<Workload> All { get; } =
     [
@@ -18,7 +19,10 @@ public sealed record Workload(string Name, Func<int, IEnumerable<string>> Lines,
             "y ~ age + group * time + (time | subject) + car1(time | subject)",
             "nlme",
             "lme(y ~ age + group * time, data, ~ time | subject, corCAR1(form = ~ time | subject))"),
-        Lme4("crossed", size => Simulated.Ratings(3_000 * size), "y ~ x + (1 | subject) + (1 | item) + (1 | department)"),
+        Lme4(
+            "crossed",
+            size => Simulated.Ratings(3_000 * size),
+            "y ~ x + (1 | subject) + (1 | item) + (1 | department)"),
     ];
 
     /// <summary>The workloads with these names, or all of them for no names.</summary>
@@ -66,6 +70,6 @@ public sealed record Workload(string Name, Func<int, IEnumerable<string>> Lines,
     private static IEnumerable<string> Sleepstudy(int size)
     {
         var lines = File.ReadAllLines(Path.Combine(AppContext.BaseDirectory, "data", "sleepstudy.csv"));
-        return Enumerable.Range(0, size).SelectMany(copy => lines.Skip(1).Select(line => line + copy)).Prepend(lines[0]);
+        return [lines[0], .. Enumerable.Range(0, size).SelectMany(copy => lines.Skip(1).Select(line => line + copy))];
     }
 }

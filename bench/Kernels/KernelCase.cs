@@ -37,8 +37,8 @@ public sealed record KernelCase(string Name, double Flops, Action Ours, Action T
             () => OpenBlas.RowGram(a, c));
     }
 
-    internal static KernelCase Cholesky(int order) =>
-        InPlace($"Cholesky {order}", Math.Pow(order, 3) / 3, Definite(order), a => Dense.Cholesky(a), OpenBlas.Cholesky);
+    internal static KernelCase Cholesky(int order) => InPlace(
+        $"Cholesky {order}", Math.Pow(order, 3) / 3, Definite(order), a => Dense.Cholesky(a), OpenBlas.Cholesky);
 
     internal static KernelCase Inverse(int order) => InPlace(
         $"inverse {order}",
@@ -71,7 +71,8 @@ public sealed record KernelCase(string Name, double Flops, Action Ours, Action T
     }
 
     // Both sides pay for restoring the operand.
-    private static KernelCase InPlace(string name, double flops, Matrix start, Action<Matrix> ours, Action<Matrix> theirs)
+    private static KernelCase InPlace(
+        string name, double flops, Matrix start, Action<Matrix> ours, Action<Matrix> theirs)
     {
         var operand = start.Copy();
         Action Restoring(Action<Matrix> operation) => () =>
@@ -86,7 +87,8 @@ public sealed record KernelCase(string Name, double Flops, Action Ours, Action T
     private static Matrix General(int rows, int columns)
     {
         var random = new Random(1);
-        return new([.. Enumerable.Range(0, rows * columns).Select(_ => random.NextDouble() - 0.5)], 0, rows, columns, columns);
+        var values = Enumerable.Range(0, rows * columns).Select(_ => random.NextDouble() - 0.5);
+        return new([.. values], 0, rows, columns, columns);
     }
 
     private static Matrix Definite(int order)

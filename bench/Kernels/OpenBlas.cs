@@ -12,7 +12,8 @@ internal static class OpenBlas
     public static bool IsInstalled { get; } = Start();
 
     public static void Multiply(Matrix a, Matrix b, Matrix c) => cblas_dgemm(
-        RowMajor, Plain, Plain, c.Rows, c.Columns, a.Columns, 1, a.Data, a.Stride, b.Data, b.Stride, 0, c.Data, c.Stride);
+        RowMajor, Plain, Plain, c.Rows, c.Columns, a.Columns,
+        1, a.Data, a.Stride, b.Data, b.Stride, 0, c.Data, c.Stride);
 
     public static void ColumnGram(Matrix a, Matrix c) =>
         cblas_dsyrk(RowMajor, Lower, Transposed, c.Rows, a.Rows, 1, a.Data, a.Stride, 0, c.Data, c.Stride);
@@ -52,7 +53,8 @@ internal static class OpenBlas
 
     [DllImport(Library)]
     private static extern void cblas_dsyrk(
-        int order, int uplo, int trans, int n, int k, double alpha, double[] a, int lda, double beta, double[] c, int ldc);
+        int order, int uplo, int trans, int n, int k,
+        double alpha, double[] a, int lda, double beta, double[] c, int ldc);
 
     [DllImport(Library)]
     private static extern void cblas_dtrsm(

@@ -13,25 +13,35 @@ namespace MixedModels.Benchmarks;
 [AttributeUsage(AttributeTargets.Class)]
 public sealed class ThroughputAttribute() : ColumnConfigBaseAttribute(new Column())
 {
-    private static readonly Lazy<double> Peak = new(() => Enumerable.Range(0, 50).Max(_ => Microkernels.Widest.Lanes switch
+    private static readonly Lazy<double> Peak = new(() => Enumerable.Range(0, 50).Max(_ => Measure()));
+
+    private static double Measure() => Microkernels.Widest.Lanes switch
     {
         8 => Measure<Lanes512, Vector512<double>>(),
         4 => Measure<Lanes256, Vector256<double>>(),
         _ => Measure<Lanes128, Vector128<double>>(),
-    }));
+    };
 
-    // Twelve independent sums hide the instruction's latency.
-    [MethodImpl(MethodImplOptions.AggressiveOptimization)]
     private static double Measure<T, TVector>()
         where T : struct, ILanes<TVector>
         where TVector : unmanaged
     {
         const int Steps = 1_000_000;
         var start = Stopwatch.GetTimestamp();
-        TVector x = T.Broadcast(start), a = x, b = T.Add(a, x), c = T.Add(b, x), d = T.Add(c, x), e = T.Add(d, x);
+        Spin<T, TVector>(Steps);
+        return 24.0 * T.Count * Steps / Stopwatch.GetElapsedTime(start).TotalNanoseconds;
+    }
+
+    // Twelve independent sums hide the instruction's latency.
+    [MethodImpl(MethodImplOptions.AggressiveOptimization | MethodImplOptions.NoInlining)]
+    private static double Spin<T, TVector>(int steps)
+        where T : struct, ILanes<TVector>
+        where TVector : unmanaged
+    {
+        TVector x = T.Broadcast(steps), a = x, b = T.Add(a, x), c = T.Add(b, x), d = T.Add(c, x), e = T.Add(d, x);
         TVector f = T.Add(e, x), g = T.Add(f, x), h = T.Add(g, x), i = T.Add(h, x), j = T.Add(i, x), k = T.Add(j, x);
         var l = T.Add(k, x);
-        for (var step = 0; step < Steps; step++)
+        for (var step = 0; step < steps; step++)
         {
             (a, b, c) = (T.MultiplyAdd(x, x, a), T.MultiplyAdd(x, x, b), T.MultiplyAdd(x, x, c));
             (d, e, f) = (T.MultiplyAdd(x, x, d), T.MultiplyAdd(x, x, e), T.MultiplyAdd(x, x, f));
@@ -39,9 +49,8 @@ public sealed class ThroughputAttribute() : ColumnConfigBaseAttribute(new Column
             (j, k, l) = (T.MultiplyAdd(x, x, j), T.MultiplyAdd(x, x, k), T.MultiplyAdd(x, x, l));
         }
 
-        var used = T.Add(T.MultiplyAdd(T.MultiplyAdd(a, b, c), T.MultiplyAdd(d, e, f), T.MultiplyAdd(g, h, i)), T.MultiplyAdd(j, k, l));
-        GC.KeepAlive(T.Sum(used));
-        return 24.0 * T.Count * Steps / Stopwatch.GetElapsedTime(start).TotalNanoseconds;
+        (a, d, g, j) = (T.MultiplyAdd(a, b, c), T.MultiplyAdd(d, e, f), T.MultiplyAdd(g, h, i), T.MultiplyAdd(j, k, l));
+        return T.Sum(T.Add(T.Add(a, d), T.Add(g, j)));
     }
 
     private sealed class Column : IColumn

@@ -73,7 +73,9 @@ internal static unsafe class Dense
     }
 
     /// <summary>Replaces A, read from its lower triangle, by L with LL′ = A and zeros above the diagonal.</summary>
-    /// <returns>The least ratio of a pivot to its diagonal entry; 0, and no factor, unless A is positive definite.</returns>
+    /// <returns>
+    /// The least ratio of a pivot to its diagonal entry; 0, and no factor, unless A is positive definite.
+    /// </returns>
     public static double Cholesky(Matrix a, Execution run = default)
     {
         fixed (double* pa = a.Data)

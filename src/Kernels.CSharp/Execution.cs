@@ -1,8 +1,10 @@
+using System.Runtime.ExceptionServices;
+
 namespace MixedModels.Kernels;
 
 /// <summary>How a kernel runs. The default is one thread, on the widest vectors.</summary>
 /// <remarks>Work is cut into pieces by its size alone, so results do not depend on the number of threads.</remarks>
-internal readonly struct Execution(int threads, CancellationToken cancellation)
+internal readonly struct Execution(int threads)
 {
     private readonly Microkernels? kernels;
 
@@ -13,35 +15,31 @@ internal readonly struct Execution(int threads, CancellationToken cancellation)
     }
 
     /// <summary>The same on one thread, for work inside a piece or too small to share.</summary>
-    public Execution Serial => new(1, cancellation) { Kernels = Kernels };
+    public Execution Serial => new(1) { Kernels = Kernels };
 
     /// <summary>Runs independent pieces. They start in order, so the largest should come first.</summary>
     public void For(int count, Action<int> piece)
     {
         if (threads > 1 && count > 1)
         {
-            Share(count, piece, Math.Min(threads, count), cancellation);
-        }
-        else
-        {
-            for (var index = 0; index < count && !cancellation.IsCancellationRequested; index++)
-            {
-                piece(index);
-            }
+            Share(count, piece, Math.Min(threads, count));
+            return;
         }
 
-        cancellation.ThrowIfCancellationRequested();
+        for (var index = 0; index < count; index++)
+        {
+            piece(index);
+        }
     }
 
-    private static void Share(int count, Action<int> piece, int workers, CancellationToken cancellation)
+    private static void Share(int count, Action<int> piece, int workers)
     {
         var taken = -1;
         try
         {
             Parallel.For(0, workers, _ =>
             {
-                int index;
-                while (!cancellation.IsCancellationRequested && (index = Interlocked.Increment(ref taken)) < count)
+                for (int index; (index = Interlocked.Increment(ref taken)) < count;)
                 {
                     piece(index);
                 }
@@ -50,7 +48,7 @@ internal readonly struct Execution(int threads, CancellationToken cancellation)
         catch (AggregateException failures)
         {
             // Callers see the same exception as on one thread.
-            System.Runtime.ExceptionServices.ExceptionDispatchInfo.Throw(failures.InnerExceptions[0]);
+            ExceptionDispatchInfo.Throw(failures.InnerExceptions[0]);
         }
     }
 }

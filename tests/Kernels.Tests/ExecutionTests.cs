@@ -10,7 +10,7 @@ public class ExecutionTests
 
         double[] Compute(int threads)
         {
-            var run = new Execution(threads, CancellationToken.None);
+            var run = new Execution(threads);
             Matrix root = a.Copy(), solved = b.Copy();
             Dense.Cholesky(root, run);
             Dense.SolveLower(root, solved, run);
@@ -27,13 +27,8 @@ public class ExecutionTests
     [Theory]
     [InlineData(1)]
     [InlineData(3)]
-    public void LargeWorkCanBeCancelled(int threads)
-    {
-        var operands = new Operands(11);
-        var a = operands.From(operands.Definite(500));
-        var run = new Execution(threads, new CancellationToken(canceled: true));
-        Assert.Throws<OperationCanceledException>(() => Dense.Cholesky(a, run));
-    }
+    public void AFailureInAPieceIsNotWrapped(int threads) =>
+        Assert.Throws<DivideByZeroException>(() => new Execution(threads).For(5, index => _ = 1 / (index - 3)));
 
     [Fact]
     public void SmallWorkAllocatesNothing()

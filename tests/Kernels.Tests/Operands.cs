@@ -1,6 +1,8 @@
 namespace MixedModels.Kernels.Tests;
 
-/// <summary>Seeded matrices, each a strided slice inside a border of NaNs that shows any read or write outside it.</summary>
+/// <summary>
+/// Seeded matrices, each a strided slice inside a border of NaNs that shows any read or write outside it.
+/// </summary>
 internal sealed class Operands(int seed)
 {
     private readonly Random random = new(seed);

@@ -80,7 +80,7 @@ public class SparseTests
         }
 
         var sizes = Enumerable.Range(0, nodes).Select(size ?? (_ => 1)).ToArray();
-        return new Elimination(sizes, new Graph(starts, [.. cliques.SelectMany(clique => clique)]), default);
+        return new Elimination(sizes, new Graph(starts, [.. cliques.SelectMany(clique => clique)]));
     }
 
     private sealed class Problem
@@ -92,7 +92,7 @@ public class SparseTests
         public Problem(int nodes, int size, int cliques, int members)
         {
             var all = Enumerable.Range(0, nodes).ToArray();
-            int[][] sets = [.. Enumerable.Range(0, cliques).Select(_ => random.GetItems(all, members).Distinct().ToArray())];
+            var sets = Array.ConvertAll(new int[cliques], _ => random.GetItems(all, members).Distinct().ToArray());
             Plan = SparseTests.Plan(nodes, sets, _ => 1 + random.Next(size));
             Pattern = new SparsePattern(Plan);
             columns = [.. sets.Select(set => set.SelectMany(ColumnsOf).Order().ToArray())];
@@ -114,7 +114,7 @@ public class SparseTests
                 var root = Operands.ToReference(operands.General(clique.Length, 2));
                 var block = root.TransposeAndMultiply(root);
                 var scaled = block.MapIndexed((i, j, value) => value * scale(clique[i]) * scale(clique[j]));
-                Pattern.AddClique(clique, operands.From(scaled), sparse);
+                Pattern.AddClique(clique, 1, operands.From(scaled), sparse);
                 foreach (var (i, j, value) in block.EnumerateIndexed())
                 {
                     dense[clique[i], clique[j]] += value;
@@ -157,7 +157,8 @@ public class SparseTests
             }
         }
 
-        private IEnumerable<int> ColumnsOf(int node) => Enumerable.Range(Pattern.NodeColumns[node], Pattern.NodeSizes[node]);
+        private IEnumerable<int> ColumnsOf(int node) =>
+            Enumerable.Range(Pattern.NodeColumns[node], Pattern.NodeSizes[node]);
 
         private IEnumerable<(int Row, int Column, int First)> BlockEntries() =>
             from node in Enumerable.Range(0, Pattern.NodeSizes.Length)

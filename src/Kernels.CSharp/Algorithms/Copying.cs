@@ -3,7 +3,9 @@ namespace MixedModels.Kernels;
 /// <summary>Moves between layouts.</summary>
 internal static unsafe class Copying
 {
-    /// <summary>Copies between any two layouts, four rows at a time so that a transposition uses its cache lines.</summary>
+    /// <summary>
+    /// Copies between any two layouts, four rows at a time so that a transposition uses its cache lines.
+    /// </summary>
     public static void Copy(in View source, in View target)
     {
         nint fromRow = source.RowStep, fromColumn = source.ColumnStep;

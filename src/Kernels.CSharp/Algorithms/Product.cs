@@ -2,7 +2,7 @@ using static MixedModels.Kernels.Microkernels;
 
 namespace MixedModels.Kernels;
 
-/// <summary>C = α·AB + β·C, blocked for the caches after Goto and van de Geijn (2008). C's rows are contiguous.</summary>
+/// <summary>C = α·AB + β·C, blocked for the caches. C's rows are contiguous.</summary>
 internal static unsafe class Product
 {
     // A block of A stays in the second-level cache, and a panel of B in the first.
@@ -75,7 +75,8 @@ internal static unsafe class Product
         var depth = a.Columns;
 
         // Inner products end in sums across lanes, which pays where it saves transposing B for few rows of C.
-        if (a.ColumnStep == 1 && b.RowStep == 1 && depth >= 8 && (c.Columns < 4 || depth >= 2 * c.Rows + 16))
+        var isDeep = c.Columns < 4 || (depth >= (2 * c.Rows) + 16 && (c.Rows <= 64 || c.Columns <= 12));
+        if (a.ColumnStep == 1 && b.RowStep == 1 && depth >= 8 && isDeep)
         {
             InnerProducts(kernels, alpha, a, b, beta, c, diagonal);
             return;

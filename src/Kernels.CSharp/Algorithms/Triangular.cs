@@ -28,9 +28,10 @@ internal static unsafe class Triangular
         {
             // Products of the larger blocks run forwards, which the processor prefetches better.
             int half = Half(l.Rows), rest = l.Rows - half;
-            SolveTransposed(run, l.Slice(half, half, rest, rest), b.RowRange(half, rest));
-            Product.Full(run, -1, l.Slice(half, 0, rest, half).Transposed, b.RowRange(half, rest), 1, b.RowRange(0, half));
-            SolveTransposed(run, l.Slice(0, 0, half, half), b.RowRange(0, half));
+            View top = b.RowRange(0, half), bottom = b.RowRange(half, rest);
+            SolveTransposed(run, l.Slice(half, half, rest, rest), bottom);
+            Product.Full(run, -1, l.Slice(half, 0, rest, half).Transposed, bottom, 1, top);
+            SolveTransposed(run, l.Slice(0, 0, half, half), top);
         }
         else
         {

@@ -24,7 +24,9 @@ internal readonly unsafe struct View(double* data, int rows, int columns, nint r
         get => ref *At(row, column);
     }
 
-    /// <summary>The one way from a matrix to pointers. It checks the shape, and that the array holds every entry.</summary>
+    /// <summary>
+    /// The one way from a matrix to pointers. It checks the shape, and that the array holds every entry.
+    /// </summary>
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
     public static View Of(in Matrix matrix, double* pinned, int rows, int columns)
     {

@@ -8,12 +8,11 @@ internal sealed class Elimination
 {
     /// <param name="sizes">The columns in each node.</param>
     /// <param name="cliques">Sets of nodes, each with entries for all its pairs.</param>
-    /// <param name="cancellation">Stops the search for an order.</param>
-    public Elimination(int[] sizes, Graph cliques, CancellationToken cancellation)
+    public Elimination(int[] sizes, Graph cliques)
     {
         Sizes = sizes;
         Graph = Graph.OfCliques(sizes.Length, cliques);
-        var order = MinimumDegree.Order(Graph, cancellation);
+        var order = MinimumDegree.Order(Graph);
         order = Array.ConvertAll(Postorder(Parents(order)), place => order[place]);
         var parents = Parents(order);
         var below = RowsBelow(order, parents);
@@ -96,13 +95,18 @@ internal sealed class Elimination
         return order;
     }
 
-    /// <summary>Joins a child to its parent where the zeros that adds cost less than scattering its update would.</summary>
-    /// <returns>The top node of each node's supernode, whose entry of <paramref name="widths"/> becomes the whole's.</returns>
+    /// <summary>
+    /// Joins a child to its parent where the zeros that adds cost less than scattering its update would.
+    /// </summary>
+    /// <returns>
+    /// The top node of each node's supernode, whose entry of <paramref name="widths"/> becomes the whole's.
+    /// </returns>
     private static int[] Amalgamate(int[] parents, int[] widths, int[] below)
     {
-        // In flops: the panel's own, some twenty for each entry that it scatters, and a few thousand for its calls.
+        // In flops: the arithmetic, and then measured prices for the entries held, those scattered, and the calls.
         static double Cost(double width, double rows) =>
-            (width * ((width * width / 3) + (width * rows) + (rows * rows))) + (20 * rows * rows) + 3000;
+            (width * ((width * width / 3) + (width * rows) + (rows * rows)))
+            + (100 * width * (width + rows)) + (20 * rows * rows) + 3000;
 
         var places = Enumerable.Range(0, parents.Length + 1).ToArray();
         var children = new Graph(places, parents).Transpose(parents.Length + 1);
@@ -129,7 +133,9 @@ internal sealed class Elimination
         return tops;
     }
 
-    /// <summary>The elimination tree, by places in the order (Liu's algorithm). A root's parent is the number of nodes.</summary>
+    /// <summary>
+    /// The elimination tree, by places in the order (Liu's algorithm). A root's parent is the number of nodes.
+    /// </summary>
     private int[] Parents(int[] order)
     {
         int[] places = Inverse(order), links = new int[order.Length], parents = new int[order.Length];

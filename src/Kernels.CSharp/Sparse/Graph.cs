@@ -18,9 +18,11 @@ internal sealed class Graph(int[] starts, int[] members)
         return Build(nodes, (node, union) =>
         {
             union.Add([node]);
+            var previous = -1;
             foreach (var clique in holders[node])
             {
-                union.Add(cliques[clique]);
+                union.Add(clique == previous ? [] : cliques[clique]);
+                previous = clique;
             }
         });
     }

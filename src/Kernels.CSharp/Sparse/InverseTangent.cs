@@ -1,9 +1,11 @@
 namespace MixedModels.Kernels;
 
-/// <summary>Derivatives of a selected inverse in one direction at a time, each at a few times the cost of the inverse.</summary>
+/// <summary>
+/// Derivatives of a selected inverse in one direction at a time, each at a few times the cost of the inverse.
+/// </summary>
 /// <remarks>
-/// With G block-diagonal by nodes, log|I + GA| has the gradients S = (G⁻¹ + A)⁻¹ in A and T = (A⁻¹ + G)⁻¹ in G. They are
-/// differentiated at G = I, along dG = H and dA, by differentiating each step of the elimination. In the notation of
+/// With G block-diagonal by nodes, log|I + GA| has the gradients S = (G⁻¹ + A)⁻¹ in A and T = (A⁻¹ + G)⁻¹ in G.
+/// They are differentiated at G = I, along dG = H and dA, through each step of the elimination. In the notation of
 /// <see cref="SelectedInverse"/>, with N = I − W and dA updated as A is by earlier supernodes:
 /// <code>
 /// dA_RR −= FK′ + KF′            F = dA_RJ + K(H − dA_JJ)/2
@@ -31,12 +33,14 @@ internal sealed class InverseTangent
         {
             var w = pattern.Corner(cornerInverses, s);
             Dense.InvertFromCholesky(w, run);
-            SelectedInverse.DiagonalComplement(inverse.Factor, s, w, default, complements.AsSpan(pattern.First(s), w.Rows));
+            inverse.DiagonalComplement(s, w, default, complements.AsSpan(pattern.First(s), w.Rows));
         }
     }
 
     /// <summary>Replaces dA by dS, and returns dT's diagonal blocks.</summary>
-    /// <param name="h">H's blocks, laid out as <see cref="SelectedInverse.Complement"/> is, and as the result is.</param>
+    /// <param name="h">
+    /// H's blocks, laid out as <see cref="SelectedInverse.Complement"/> is, and as the result is.
+    /// </param>
     /// <param name="values">The lower triangle of dA.</param>
     public Matrix Differentiate(Matrix h, double[] values)
     {

@@ -1,11 +1,15 @@
 using System.Numerics;
+using System.Runtime.InteropServices;
+using System.Runtime.Intrinsics;
 
 namespace MixedModels.Kernels;
 
-/// <summary>An order of elimination that keeps fill low, by taking first the nodes with the fewest neighbours.</summary>
+/// <summary>
+/// An order of elimination that keeps fill low, by taking first the nodes with the fewest neighbours.
+/// </summary>
 /// <remarks>
-/// A large graph loses whole sets of unrelated nodes, a round at a time. Under crossed factors the first rounds take the
-/// factor with the most levels. What is left is small and fairly dense, which suits a matrix of bits.
+/// A large graph loses whole sets of unrelated nodes, a round at a time. Under crossed factors the first rounds take
+/// the factor with the most levels. What is left is small and fairly dense, which suits a matrix of bits.
 /// </remarks>
 internal static class MinimumDegree
 {
@@ -13,13 +17,12 @@ internal static class MinimumDegree
     private const int MostBits = 32_768;
     private const double MostEdges = 4e8;
 
-    public static int[] Order(Graph graph, CancellationToken cancellation)
+    public static int[] Order(Graph graph)
     {
         var order = new List<int>(graph.Count);
         var names = Enumerable.Range(0, graph.Count).ToArray();
         while (graph.Count > PreferBits)
         {
-            cancellation.ThrowIfCancellationRequested();
             var byDegree = ByDegree(graph);
             var (taken, edges) = Choose(graph, byDegree);
             if (taken.Count * (graph.Count > MostBits ? 2000L : 50L) < graph.Count)
@@ -44,7 +47,7 @@ internal static class MinimumDegree
             graph = Eliminate(graph, kept, numbers);
         }
 
-        var rest = graph.Count <= MostBits ? ByBits(graph, cancellation) : ByDegree(graph);
+        var rest = graph.Count <= MostBits ? ByBits(graph) : ByDegree(graph);
         return [.. order, .. Array.ConvertAll(rest, node => names[node])];
     }
 
@@ -109,7 +112,9 @@ internal static class MinimumDegree
         return true;
     }
 
-    /// <summary>The graph on the nodes kept, with the neighbours of each other node (numbered -1) made a clique.</summary>
+    /// <summary>
+    /// The graph on the nodes kept, with the neighbours of each other node (numbered -1) made a clique.
+    /// </summary>
     private static Graph Eliminate(Graph graph, int[] kept, int[] numbers)
     {
         for (var node = 0; node < kept.Length; node++)
@@ -131,9 +136,9 @@ internal static class MinimumDegree
     }
 
     // Each sweep takes the nodes whose degree is near the least. Degrees are lower bounds until a node is a candidate.
-    private static int[] ByBits(Graph graph, CancellationToken cancellation)
+    private static int[] ByBits(Graph graph)
     {
-        var words = (graph.Count + 63) / 64;
+        var words = (graph.Count + 127) / 128 * 2;
         var bits = new ulong[graph.Count * words];
         var degrees = new int[graph.Count];
         for (var node = 0; node < graph.Count; node++)
@@ -149,10 +154,10 @@ internal static class MinimumDegree
         var left = Enumerable.Range(0, graph.Count).ToList();
         for (var limit = 0; left.Count > 0 && limit < 0.9 * left.Count; limit += 1 + (limit / 40))
         {
-            cancellation.ThrowIfCancellationRequested();
             left.RemoveAll(node =>
             {
-                var isTaken = degrees[node] <= limit && (degrees[node] = Count(bits.AsSpan(node * words, words))) <= limit;
+                degrees[node] = degrees[node] <= limit ? Count(bits.AsSpan(node * words, words)) : degrees[node];
+                var isTaken = degrees[node] <= limit;
                 if (isTaken)
                 {
                     order.Add(node);
@@ -182,15 +187,17 @@ internal static class MinimumDegree
         var clique = bits.AsSpan(node * words, words);
         clique[node / 64] &= ~(1UL << node);
         int first = Math.Max(0, clique.IndexOfAnyExcept(0UL)), end = clique.LastIndexOfAnyExcept(0UL) + 1;
+        var pairs = MemoryMarshal.Cast<ulong, Vector128<ulong>>(clique)[(first / 2)..((end + 1) / 2)];
         for (var word = first; word < end; word++)
         {
             for (var rest = clique[word]; rest != 0; rest &= rest - 1)
             {
                 var other = (word * 64) + BitOperations.TrailingZeroCount(rest);
                 var row = bits.AsSpan(other * words, words);
-                for (var k = first; k < end; k++)
+                var target = MemoryMarshal.Cast<ulong, Vector128<ulong>>(row).Slice(first / 2, pairs.Length);
+                for (var k = 0; k < pairs.Length; k++)
                 {
-                    row[k] |= clique[k];
+                    target[k] |= pairs[k];
                 }
 
                 row[node / 64] &= ~(1UL << node);

@@ -1,15 +1,21 @@
 namespace MixedModels.Kernels;
 
-/// <summary>The two products between a supernode and the earlier panels that reach its columns. One thread uses it.</summary>
+/// <summary>
+/// The two products between a supernode and the earlier panels that reach its columns. One thread uses it.
+/// </summary>
 internal sealed unsafe class PanelExchange(SparsePattern pattern, Execution run)
 {
-    /// <summary>Panels up to this width go entry by entry, since a dense product would cost more than their scatter.</summary>
+    /// <summary>
+    /// Panels up to this width go entry by entry, since a dense product would cost more than their scatter.
+    /// </summary>
     private const int Thin = 2;
 
     private readonly int[] origins = new int[pattern.Order];
     private double[] buffer = [];
 
-    /// <summary>Subtracts from a supernode's lower triangle its part of XY′, for each earlier pair of panels X and Y.</summary>
+    /// <summary>
+    /// Subtracts from a supernode's lower triangle its part of XY′, for each earlier pair of panels X and Y.
+    /// </summary>
     public void Pull(int s, double[] left, double[] right, double[] values)
     {
         pattern.Locate(s, origins);
@@ -33,7 +39,9 @@ internal sealed unsafe class PanelExchange(SparsePattern pattern, Execution run)
         }
     }
 
-    /// <summary>Subtracts from each earlier panel of the result its part of SX, for the part of a symmetric S in one supernode.</summary>
+    /// <summary>
+    /// Subtracts from each earlier panel of the result its part of SX, for the part of a symmetric S in one supernode.
+    /// </summary>
     public void Push(int s, double[] symmetric, double[] factors, double[] result)
     {
         pattern.Locate(s, origins);
@@ -74,7 +82,8 @@ internal sealed unsafe class PanelExchange(SparsePattern pattern, Execution run)
                 var row = target + origins[rows[i]];
                 var scale = x[i * step];
                 var entry = y;
-                for (int* column = columns, end = columns + Math.Min(i + 1, count); column < end; column++, entry += step)
+                var end = columns + Math.Min(i + 1, count);
+                for (var column = columns; column < end; column++, entry += step)
                 {
                     row[*column] -= scale * *entry;
                 }
@@ -139,7 +148,8 @@ internal sealed unsafe class PanelExchange(SparsePattern pattern, Execution run)
             Product.Full(run, -1, part, x.RowRange(0, count), 1, y);
             if (rest > 0)
             {
-                Product.Full(run, -1, part.RowRange(count, rest).Transposed, x.RowRange(count, rest), 1, y.RowRange(0, count));
+                var above = part.RowRange(count, rest).Transposed;
+                Product.Full(run, -1, above, x.RowRange(count, rest), 1, y.RowRange(0, count));
             }
         }
     }

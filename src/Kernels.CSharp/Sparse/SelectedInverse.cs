@@ -14,7 +14,8 @@ internal sealed class SelectedInverse
         Multipliers = factor.Values[..pattern.PanelEntries];
         for (var s = 0; s < pattern.Count; s++)
         {
-            SparseCholesky.DivideRows(run, pattern.Corner(factor.Values, s), pattern.Panel(Multipliers, s), byTranspose: false);
+            var root = pattern.Corner(factor.Values, s);
+            SparseCholesky.DivideRows(run, root, pattern.Panel(Multipliers, s), byTranspose: false);
         }
 
         Values = new double[pattern.Entries];
@@ -47,9 +48,9 @@ internal sealed class SelectedInverse
     public Matrix Complement { get; }
 
     /// <summary>1 − S_jj for a supernode's columns, from L′S = L⁻¹, which needs no subtraction from 1.</summary>
-    public static void DiagonalComplement(SparseCholesky factor, int s, Matrix corner, Matrix panel, Span<double> result)
+    public void DiagonalComplement(int s, Matrix corner, Matrix panel, Span<double> result)
     {
-        Matrix root = factor.Pattern.Corner(factor.Values, s), below = factor.Pattern.Panel(factor.Values, s);
+        Matrix root = Factor.Pattern.Corner(Factor.Values, s), below = Factor.Pattern.Panel(Factor.Values, s);
         result.Clear();
         for (var i = 1; i < root.Rows; i++)
         {
@@ -63,7 +64,7 @@ internal sealed class SelectedInverse
 
         for (var j = 0; j < result.Length; j++)
         {
-            result[j] = ((factor.Excess[factor.Pattern.First(s) + j] / root[j, j]) + result[j]) / root[j, j];
+            result[j] = ((Factor.Excess[Factor.Pattern.First(s) + j] / root[j, j]) + result[j]) / root[j, j];
         }
     }
 
@@ -79,7 +80,7 @@ internal sealed class SelectedInverse
     {
         var (pattern, complement) = (Factor.Pattern, Complement);
         var diagonal = corner.Rows <= 64 ? stackalloc double[corner.Rows] : new double[corner.Rows];
-        DiagonalComplement(Factor, s, corner, panel, diagonal);
+        DiagonalComplement(s, corner, panel, diagonal);
         foreach (var node in pattern.Supernodes[s])
         {
             int column = pattern.NodeColumns[node], local = column - pattern.First(s);

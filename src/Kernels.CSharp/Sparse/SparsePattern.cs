@@ -2,7 +2,9 @@ using System.Runtime.CompilerServices;
 
 namespace MixedModels.Kernels;
 
-/// <summary>Where the entries of a sparse Cholesky factor lie. It also lays out any symmetric matrix with that pattern.</summary>
+/// <summary>
+/// Where the entries of a sparse Cholesky factor lie. It also lays out any symmetric matrix with that pattern.
+/// </summary>
 /// <remarks>
 /// Columns are numbered in the order of elimination. Each supernode has a square corner on the diagonal, and a panel of
 /// rows below it. In an array of values all the panels come first, so that a shorter array can hold them alone.
@@ -92,6 +94,13 @@ internal sealed class SparsePattern
         return RowOrigin(owners[column], row) + column;
     }
 
+    /// <summary>Whether the pattern has an entry for two columns.</summary>
+    public bool Holds(int i, int j)
+    {
+        int s = owners[Math.Min(i, j)], row = Math.Max(i, j);
+        return row < firsts[s + 1] || rows[s].AsSpan().BinarySearch(row) >= 0;
+    }
+
     /// <summary>Sets origins[row] so that a supernode's entry (row, column) lies at origins[row] + column.</summary>
     public void Locate(int s, int[] origins)
     {
@@ -107,14 +116,15 @@ internal sealed class SparsePattern
         }
     }
 
-    /// <summary>Adds the lower triangle of a matrix over a clique's columns, which ascend.</summary>
-    public void AddClique(int[] columns, Matrix block, double[] values) => VisitClique(columns, (i, first, end, origin) =>
-    {
-        for (var j = first; j < end; j++)
+    /// <summary>Adds a multiple of the lower triangle of a matrix over a clique's columns, which ascend.</summary>
+    public void AddClique(int[] columns, double scale, Matrix block, double[] values) =>
+        VisitClique(columns, (i, first, end, origin) =>
         {
-            values[origin + columns[j]] += block[i, j];
-        }
-    });
+            for (var j = first; j < end; j++)
+            {
+                values[origin + columns[j]] += scale * block[i, j];
+            }
+        });
 
     /// <summary>The symmetric matrix over a clique's columns, which ascend.</summary>
     public Matrix Clique(int[] columns, double[] values)
@@ -203,6 +213,8 @@ internal sealed class SparsePattern
         return (below, Array.ConvertAll(sources, list => list?.ToArray() ?? []));
     }
 
-    /// <summary>The rows of one supernode's panel, from <c>Start</c> up to <c>End</c>, that are another's columns.</summary>
+    /// <summary>
+    /// The rows of one supernode's panel, from <c>Start</c> up to <c>End</c>, that are another's columns.
+    /// </summary>
     internal readonly record struct Update(int Source, int Start, int End);
 }

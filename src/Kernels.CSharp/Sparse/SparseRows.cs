@@ -3,8 +3,8 @@ using System.Runtime.CompilerServices;
 namespace MixedModels.Kernels;
 
 /// <summary>
-/// The places of a matrix U with the same number of entries in each row, whose columns are those of a pattern. U's values
-/// are passed to each call, as a matrix with a column for each of a row's entries.
+/// The places of a matrix U with the same number of entries in each row, whose columns are those of a pattern.
+/// U's values are passed to each call, as a matrix with a column for each of a row's entries.
 /// </summary>
 internal sealed unsafe class SparseRows
 {
@@ -15,7 +15,9 @@ internal sealed unsafe class SparseRows
     private readonly Lazy<int[]> places;
 
     /// <param name="pattern">It has an entry for each pair of columns that share a row.</param>
-    /// <param name="columns">Each row's distinct columns, laid end to end. The array is kept, and must not change.</param>
+    /// <param name="columns">
+    /// Each row's distinct columns, laid end to end. The array is kept, and must not change.
+    /// </param>
     /// <param name="width">The entries in a row.</param>
     public SparseRows(SparsePattern pattern, int[] columns, int width)
     {
@@ -46,7 +48,9 @@ internal sealed unsafe class SparseRows
         }
     }
 
-    /// <summary>U′B, over the run of each row's entries that starts at <paramref name="first"/> and that u holds.</summary>
+    /// <summary>
+    /// U′B, over the run of each row's entries that starts at <paramref name="first"/> and that u holds.
+    /// </summary>
     public Matrix TransposeTimes(Matrix u, int first, Matrix b)
     {
         var product = new Matrix(pattern.Order, b.Columns);
@@ -58,8 +62,8 @@ internal sealed unsafe class SparseRows
     public void AddTimes(double alpha, Matrix u, int first, Matrix x, Matrix b) =>
         Accumulate(alpha, u, first, b, x, isTransposed: false);
 
-    /// <summary>Adds the lower triangle of U′DU, for a diagonal D.</summary>
-    public void AddGram(Matrix u, double[] diagonal, double[] values)
+    /// <summary>Adds the lower triangle of U′DU, for a diagonal D given as a column.</summary>
+    public void AddGram(Matrix u, Matrix diagonal, double[] values)
     {
         fixed (double* pu = u.Data, target = values.AsSpan(0, pattern.Entries))
         fixed (int* start = places.Value)
@@ -71,7 +75,7 @@ internal sealed unsafe class SparseRows
                 var x = entries.At(row, 0);
                 for (nint i = 0; i < entries.Columns; i++)
                 {
-                    var scaled = diagonal[row] * x[i];
+                    var scaled = diagonal[row, 0] * x[i];
                     for (nint j = 0; j <= i; j++)
                     {
                         target[*place++] += scaled * x[j];

@@ -2,7 +2,9 @@ using System.Runtime.Intrinsics;
 
 namespace MixedModels.Kernels;
 
-/// <summary>The few operations that the microkernels need of a vector of doubles, so that each is written once.</summary>
+/// <summary>
+/// The few operations that the microkernels need of a vector of doubles, so that each is written once.
+/// </summary>
 internal unsafe interface ILanes<TVector>
     where TVector : unmanaged
 {

@@ -1,4 +1,5 @@
 using System.Runtime.CompilerServices;
+using System.Runtime.Intrinsics.X86;
 
 namespace MixedModels.Kernels;
 
@@ -80,6 +81,8 @@ internal sealed unsafe partial class Microkernels<T, TVector>(Microkernels? narr
         double* from = source.Data, to = target.Data;
         for (var rows = source.Rows; rows > 0; rows--, from += fromStep, to += toStep)
         {
+            // The next panel, whose rows are too far apart for the processor to foresee.
+            Prefetch(from + (TileVectors * T.Count));
             T.Store(T.Load(from), to);
             T.Store(T.Load(from + middle), to + middle);
             T.Store(T.Load(from + last), to + last);
@@ -118,6 +121,19 @@ internal sealed unsafe partial class Microkernels<T, TVector>(Microkernels? narr
             }
 
             j = next;
+        }
+    }
+
+    /// <summary>
+    /// Asks for a tile's width of memory ahead of its use. An address outside any array does no harm.
+    /// </summary>
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
+    private static void Prefetch(double* row)
+    {
+        if (Sse.IsSupported)
+        {
+            Sse.Prefetch1(row + T.Count);
+            Sse.Prefetch1(row + (TileVectors * T.Count) - 1);
         }
     }
 

@@ -37,6 +37,14 @@ internal sealed unsafe partial class Microkernels<T, TVector>
         double* tile = panel.A, c = panel.C;
         for (var rows = panel.Rows; rows > 0; rows -= TileRows, tile += panel.ATileStep)
         {
+            if (panel.Depth >= 32)
+            {
+                Prefetch(c);
+                Prefetch(c + panel.CRowStep);
+                Prefetch(c + (2 * panel.CRowStep));
+                Prefetch(c + (3 * panel.CRowStep));
+            }
+
             var a1 = rows > 1 ? panel.ARowStep : 0;
             var a2 = rows > 2 ? 2 * a1 : 0;
             var a3 = rows > 3 ? 3 * a1 : 0;
