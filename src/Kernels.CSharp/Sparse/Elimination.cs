@@ -106,7 +106,7 @@ internal sealed class Elimination
         // In flops: the arithmetic, and then measured prices for the entries held, those scattered, and the calls.
         static double Cost(double width, double rows) =>
             (width * ((width * width / 3) + (width * rows) + (rows * rows)))
-            + (100 * width * (width + rows)) + (20 * rows * rows) + 3000;
+            + (100 * width * ((width / 2) + rows)) + (20 * rows * rows) + 3000;
 
         var places = Enumerable.Range(0, parents.Length + 1).ToArray();
         var children = new Graph(places, parents).Transpose(parents.Length + 1);

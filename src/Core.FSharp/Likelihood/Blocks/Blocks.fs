@@ -8,6 +8,10 @@ open MixedModels
 [<Literal>]
 let private LargestDense = 4000
 
+/// Up to this many rows, a dense block is cheap.
+[<Literal>]
+let private SmallBlock = 64
+
 /// A factor's codes, with room to note one row of each level.
 [<ReferenceEquality>]
 type private Linking = { Codes: int[]; Seen: int[] }
@@ -138,7 +142,7 @@ let private guarded (model: CovarianceModel) (terms: int list) (planned: Planned
             factorDense model terms planned.Rows context
             |> Option.map (fun block -> block planned.Rows)
 
-    if terms.IsEmpty || planned.Rows.Length > 64 then
+    if terms.IsEmpty || planned.Rows.Length > SmallBlock then
         planned
     else
         { planned with At = at }
@@ -167,8 +171,15 @@ let rec private block (planner: Planner) (terms: int list) (rows: int[]) : Plann
     let wrap (planned: Planned) : Planned =
         List.fold (withTerm model) planned outer |> guarded model terms
 
+    let crossed () : Planned =
+        match planner.Subjects with
+        | None -> Crossed.overDiagonal model terms (block planner [] rows)
+        | Some _ -> Crossed.overSubjects model terms (split planner [] rows |> Array.map (block planner []))
+        |> guarded model terms
+
     match planner.Subjects with
     | None when inner.IsEmpty -> wrap (leaf rows DiagonalBlock.create)
+    | Some subjects when isConstant rows subjects && not inner.IsEmpty && rows.Length > SmallBlock -> crossed ()
     | Some subjects when isConstant rows subjects ->
         let ordered = Array.sortBy model.SiteOf rows
 
@@ -178,7 +189,7 @@ let rec private block (planner: Planner) (terms: int list) (rows: int[]) : Plann
             wrap (dense planner inner ordered)
     | _ ->
         match split planner inner rows with
-        | [| _ |] -> wrap (dense planner inner rows)
+        | [| _ |] -> crossed ()
         | sets -> wrap (sideBySide (Array.map (block planner inner) sets))
 
 let plan (model: CovarianceModel) : Planned[] =

@@ -8,6 +8,8 @@ type internal Effects =
     {
         /// L with LL′ = G, which may be singular.
         Root: Matrix
+        /// The order of L's rows that makes it a lower triangle.
+        Order: int[]
         Derivatives: Lazy<Derivatives>
     }
 

@@ -36,8 +36,9 @@ module internal BlockContext =
 
         let effects (term: RandomTerm) (group: int) : Effects option =
             Algebra.semidefiniteRoot (Marginal.workingMatrix theta term group)
-            |> Option.map (fun (root, _) ->
+            |> Option.map (fun (root, order) ->
                 { Root = root
+                  Order = order
                   Derivatives = lazy (Derivatives(root.Rows, term.Component.Covariance variables group)) })
 
         model.Random

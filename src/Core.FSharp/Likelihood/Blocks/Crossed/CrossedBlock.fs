@@ -20,7 +20,10 @@ type private CrossedBlock
     let pattern = layout.Pattern
     let inverse = lazy (SelectedInverse(factor, run))
     let own = lazy (groups |> Array.map _.Derivatives.Value)
-    let parameters = lazy (Array.append (Array.collect<Derivatives, int> _.Parameters own.Value) residual.Parameters)
+
+    let parameters =
+        lazy (Array.append (Array.collect<Derivatives, int> _.Parameters own.Value) residual.Parameters)
+
     let information = lazy (Array.map (Spherical.total inverse.Value.Complement) groups)
 
     let owner (direction: Direction) : int option =
@@ -30,7 +33,9 @@ type private CrossedBlock
     let explained (directions: Direction[]) : IDictionary<Direction, float> =
         precision.Traces inverse.Value.Values directions |> Array.zip directions |> dict
 
-    let explainedSlopes = lazy (explained (Array.map Direction.first residual.Parameters))
+    let explainedSlopes =
+        lazy (explained (Array.map Direction.first residual.Parameters))
+
     let explainedCurves = lazy (explained residual.Curved)
 
     let applyEffects (group: Spherical) (direction: Direction) (b: Matrix) : Matrix =
@@ -48,7 +53,8 @@ type private CrossedBlock
 
     /// Adds to row r of tr(V⁻¹V_rV⁻¹V_s) what comes from the change in S and in U′V⁻¹U along r.
     let addTangent (tangent: InverseTangent) (sums: Matrix) (r: int) : unit =
-        let h, values = Matrix(pattern.Order, pattern.LargestNode), Array.zeroCreate<float> pattern.Entries
+        let h, values =
+            Matrix(pattern.Order, pattern.LargestNode), Array.zeroCreate<float> pattern.Entries
 
         match owner (Direction.first r) with
         | None -> precision.AddSlope r values
@@ -98,7 +104,14 @@ type private CrossedBlock
             match owner direction with
             | Some place -> own.Value[place].Trace(direction, information.Value[place])
             | None ->
-                match (if direction.Second < 0 then explainedSlopes else explainedCurves).Value.TryGetValue direction with
+                match
+                    (if direction.Second < 0 then
+                         explainedSlopes
+                     else
+                         explainedCurves)
+                        .Value.TryGetValue
+                        direction
+                with
                 | true, share -> residual.Trace direction - share
                 | _ -> 0.0
 
@@ -116,7 +129,12 @@ type private CrossedBlock
 
             for i, x in entries do
                 for j, y in entries do
-                    let covariance = if pattern.Holds(i, j) then inverse.Value.Values[pattern.Place(i, j)] else nan
+                    let covariance =
+                        if pattern.Holds(i, j) then
+                            inverse.Value.Values[pattern.Place(i, j)]
+                        else
+                            nan
+
                     variance <- variance + x * y * covariance
 
             variance
@@ -146,7 +164,10 @@ module internal Crossed =
             |> Array.map (fun levels -> Spherical.create variance context.Effects.[levels.Term].[levels.Group] levels)
 
         let u = Spherical.design layout groups
-        let precision, values = precisionOf u, Array.zeroCreate<float> layout.Pattern.Entries
+
+        let precision, values =
+            precisionOf u, Array.zeroCreate<float> layout.Pattern.Entries
+
         let tolerance = min residual.Tolerance (variance / (variance + largestSquare u))
         precision.Add values
 
@@ -156,7 +177,8 @@ module internal Crossed =
 
     /// Random terms over independent residuals.
     let overDiagonal (model: CovarianceModel) (terms: int list) (diagonal: Planned) : Planned =
-        let layout = CrossedLayout.create model (List.toArray terms) diagonal.Rows (Array.init (diagonal.Rows.Length + 1) id)
+        let layout =
+            CrossedLayout.create model (List.toArray terms) diagonal.Rows (Array.init (diagonal.Rows.Length + 1) id)
 
         { Rows = layout.Rows
           At =
@@ -166,8 +188,11 @@ module internal Crossed =
 
     /// Random terms over subjects whose residuals are correlated.
     let overSubjects (model: CovarianceModel) (terms: int list) (subjects: Planned[]) : Planned =
-        let bounds = subjects |> Array.scan (fun first subject -> first + subject.Rows.Length) 0
-        let layout = CrossedLayout.create model (List.toArray terms) (subjects |> Array.collect _.Rows) bounds
+        let bounds =
+            subjects |> Array.scan (fun first subject -> first + subject.Rows.Length) 0
+
+        let layout =
+            CrossedLayout.create model (List.toArray terms) (subjects |> Array.collect _.Rows) bounds
 
         { Rows = layout.Rows
           At =

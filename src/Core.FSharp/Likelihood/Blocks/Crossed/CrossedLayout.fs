@@ -139,12 +139,21 @@ module internal CrossedLayout =
         let widths = terms |> Array.map (fun term -> model.Random[term].Z.Columns)
         let firsts = Array.scan (+) 0 widths
         let byLevel, byRow = number model terms rows
-        let sizes = Array.map2 (fun (nodes: Dictionary<int, int>) -> Array.create nodes.Count) byLevel widths
-        let plan = Elimination(Array.concat sizes, Graph(bounds |> Array.map ((*) terms.Length), byRow))
+
+        let sizes =
+            Array.map2 (fun (nodes: Dictionary<int, int>) -> Array.create nodes.Count) byLevel widths
+
+        let plan =
+            Elimination(Array.concat sizes, Graph(bounds |> Array.map ((*) terms.Length), byRow))
+
         requireRoom (float (GC.GetGCMemoryInfo().TotalAvailableMemoryBytes)) model.Design plan
         let pattern, z = SparsePattern plan, sideBySide model terms firsts rows
         let entries = SparseRows(pattern, columnsOf pattern z.Data.Length byRow, z.Columns)
-        let groups = Array.zip terms firsts[.. terms.Length - 1] |> Array.collect (groupsOf model rows z entries)
+
+        let groups =
+            Array.zip terms firsts[.. terms.Length - 1]
+            |> Array.collect (groupsOf model rows z entries)
+
         let groupOfColumn = Array.zeroCreate<int> pattern.Order
 
         for place in 0 .. groups.Length - 1 do

@@ -31,7 +31,8 @@ module internal Precision =
             between 1.0 (Algebra.asColumn (layout.Entries.Quadratics(u, s)))
 
         { Add = fun values -> layout.Entries.AddGram(u, inverse, values)
-          AddSlope = fun r values -> layout.Entries.AddGram(u, between -1.0 (block.Apply(Direction.first r, ones)), values)
+          AddSlope =
+            fun r values -> layout.Entries.AddGram(u, between -1.0 (block.Apply(Direction.first r, ones)), values)
           Traces =
             fun s directions ->
                 let p = spread s
@@ -81,12 +82,18 @@ module internal Precision =
 
         { Add =
             fun values ->
-                forEach (fun _ columns local y -> pattern.AddClique(columns, 1.0, Algebra.transposeTimes local y, values))
+                forEach (fun _ columns local y ->
+                    pattern.AddClique(columns, 1.0, Algebra.transposeTimes local y, values))
           AddSlope =
             fun r values ->
                 forEach (fun block columns _ y ->
                     if Array.contains r block.Parameters then
-                        pattern.AddClique(columns, -1.0, Algebra.transposeTimes y (block.Apply(Direction.first r, y)), values))
+                        pattern.AddClique(
+                            columns,
+                            -1.0,
+                            Algebra.transposeTimes y (block.Apply(Direction.first r, y)),
+                            values
+                        ))
           Traces =
             fun s directions ->
                 let sums = Array.zeroCreate<float> directions.Length
@@ -102,7 +109,11 @@ module internal Precision =
             fun s sums ->
                 forEach (fun block columns _ y ->
                     let local = pattern.Clique(columns, s)
-                    let moved = block.Parameters |> Array.map (fun r -> block.Apply(Direction.first r, y))
 
-                    let weighted = moved |> Array.map (fun part -> Algebra.times (block.Solve part) local)
+                    let moved =
+                        block.Parameters |> Array.map (fun r -> block.Apply(Direction.first r, y))
+
+                    let weighted =
+                        moved |> Array.map (fun part -> Algebra.times (block.Solve part) local)
+
                     Direction.scatter block.Parameters -2.0 (Direction.pairs weighted moved) sums) }

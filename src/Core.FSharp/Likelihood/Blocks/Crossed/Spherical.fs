@@ -29,7 +29,9 @@ module internal Spherical =
 
         // With its rows in the pivots' order, Λ is a triangle.
         let invert () : Matrix =
-            let inverse = Algebra.init order.Length order.Length (fun i j -> if order[i] = j then 1.0 else 0.0)
+            let inverse =
+                Algebra.init order.Length order.Length (fun i j -> if order[i] = j then 1.0 else 0.0)
+
             Dense.SolveLower(Algebra.times inverse root, inverse)
             inverse
 
