@@ -82,7 +82,7 @@ module internal Column =
     /// Days since 1970-01-01. NaN is missing.
     let ofDates (name: string) (days: float[]) : Column = ofValues ColumnKind.Dates name days
 
-    let private ofSorted (kind: ColumnKind) (name: string) (cells: Levels) (typed: Lazy<Levels>) : Column =
+    let private ofLevels (kind: ColumnKind) (name: string) (cells: Levels) (typed: Lazy<Levels>) : Column =
         { Name = name
           Kind = kind
           Length = cells.Factor.Codes.Length
@@ -94,14 +94,13 @@ module internal Column =
           Doubt = None
           Place = rowPlace }
 
-    /// A column from its distinct cells, in any order. Where they repeat, as a factor's do, they are sorted at once,
-    /// so that only one array of codes is kept.
+    /// A column from its distinct cells, in any order.
     let ofCells (kind: ColumnKind) (name: string) (cells: Levels) : Column =
-        if 2 * cells.Values.Length <= cells.Factor.Codes.Length then
-            let sorted = Levels.sort cells
-            ofSorted kind name sorted (Lazy<Levels> sorted)
-        else
-            ofSorted kind name cells (lazy (Levels.sort cells))
+        ofLevels kind name cells (lazy (Levels.sort cells))
+
+    /// A column from its distinct cells, in the order that they keep.
+    let ofSorted (kind: ColumnKind) (name: string) (cells: Levels) : Column =
+        ofLevels kind name cells (Lazy<Levels> cells)
 
     /// Null and empty texts are missing.
     let ofTexts (name: string) (texts: (string | null)[]) : Column =
@@ -111,23 +110,30 @@ module internal Column =
     let ofFactor (name: string) (factor: Factor) : Column =
         let levels = Levels.ofFactor (Factor.dropUnused factor)
 
-        { ofSorted ColumnKind.Text name levels (Lazy<Levels> levels) with
+        { ofSorted ColumnKind.Text name levels with
             IsOrdered = true }
 
-    /// Values whose spellings are worked out only if they are needed.
-    let ofMeasurements
+    /// A column whose values and spellings are each worked out only if they are needed.
+    let deferred
         (kind: ColumnKind)
         (name: string)
-        (values: float[])
+        (length: int)
         (stray: (int * string) option)
-        (cells: Func<Levels>)
+        (values: Lazy<float[]>)
+        (cells: Func<Factor>)
         : Column =
-        let typed = lazy (Levels.sort (cells.Invoke()))
+        let typed = lazy (Levels.sort (Levels.ofRows values.Value (cells.Invoke())))
 
-        { ofValues kind name values with
-            Typed = typed
-            Levels = lazy (levelsOf kind typed.Value)
-            Stray = Lazy<(int * string) option> stray }
+        { Name = name
+          Kind = kind
+          Length = length
+          Values = values
+          Typed = typed
+          Levels = lazy (levelsOf kind typed.Value)
+          IsOrdered = false
+          Stray = Lazy<(int * string) option> stray
+          Doubt = None
+          Place = rowPlace }
 
     let name (column: Column) : string = column.Name
 

@@ -43,9 +43,8 @@ module internal Levels =
         levels.Factor.Codes
         |> Array.map (fun code -> if code < 0 then nan else values[code])
 
-    /// Levels with a value by that value, and then the rest. Text, and ties, are in natural order.
-    let sort (levels: Levels) : Levels =
-        let values = levels.Values
+    /// The indexes of labels with a value by that value, and then of the rest. Text, and ties, are in natural order.
+    let order (labels: string[]) (values: float[]) : int[] =
         let order = Array.init values.Length id
 
         let keys =
@@ -63,13 +62,16 @@ module internal Levels =
                     let tied = Array.sub order start (stop - start)
 
                     let places =
-                        NaturalOrder.order (tied |> Array.map (fun level -> levels.Factor.Labels[level]))
+                        NaturalOrder.order (tied |> Array.map (fun level -> labels[level]))
 
                     Array.blit (places |> Array.map (fun place -> tied[place])) 0 order start tied.Length
 
                 start <- stop
 
-        select order levels
+        order
+
+    let sort (levels: Levels) : Levels =
+        select (order levels.Factor.Labels levels.Values) levels
 
     /// The least value and the number of values up to the greatest, if all are whole and lie close together.
     let private wholeRange (numbers: float[]) : struct (float * int) voption =

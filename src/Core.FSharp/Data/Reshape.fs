@@ -91,10 +91,10 @@ let private interleave (name: string) (parts: Column[]) : Column =
         |> Array.sort
         |> Array.tryHead
 
-    let cells () : Levels =
-        Levels.ofRows values (Levels.ofTexts (parts |> Array.map Column.cells |> weave)).Factor
+    let cells () : Factor =
+        (Levels.ofTexts (parts |> Array.map Column.cells |> weave)).Factor
 
-    { Column.ofMeasurements (commonKind parts) name values stray (Func<Levels> cells) with
+    { Column.deferred (commonKind parts) name values.Length stray (Lazy<float[]> values) (Func<Factor> cells) with
         Doubt = parts |> Array.tryPick _.Doubt }
 
 /// A row for each cell of the named columns. `visits` makes a column with a row for each of their names.

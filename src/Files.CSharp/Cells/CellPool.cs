@@ -1,4 +1,5 @@
 using System.Runtime.InteropServices;
+using MixedModels.Core;
 
 namespace MixedModels.Files;
 
@@ -40,6 +41,9 @@ internal sealed class CellPool
     }
 
     public bool Contains(ReadOnlySpan<char> cell) => _known.ContainsKey(cell);
+
+    /// <summary>Takes the cells out, as a factor whose levels are as they first appear.</summary>
+    public Factor ToFactor() => new(Codes.Drain(), [.. Labels]);
 
     private int Learn(string spelling)
     {

@@ -1,3 +1,4 @@
+using System.Runtime.CompilerServices;
 using System.Text;
 
 namespace MixedModels.Files;
@@ -6,20 +7,9 @@ namespace MixedModels.Files;
 internal static class CellText
 {
     /// <summary>Without the spaces, control characters and zero-width marks at either end.</summary>
-    public static ReadOnlySpan<char> Trim(ReadOnlySpan<char> cell)
-    {
-        while (cell.Length > 0 && IsInvisible(cell[0]))
-        {
-            cell = cell[1..];
-        }
-
-        while (cell.Length > 0 && IsInvisible(cell[^1]))
-        {
-            cell = cell[..^1];
-        }
-
-        return cell;
-    }
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
+    public static ReadOnlySpan<char> Trim(ReadOnlySpan<char> cell) =>
+        cell.IsEmpty || (IsPlain(cell[0]) && IsPlain(cell[^1])) ? cell : TrimEnds(cell);
 
     /// <summary>With ordinary spaces, and each accent joined to its letter, which macOS keeps apart.</summary>
     public static string Normalize(string cell)
@@ -49,6 +39,23 @@ internal static class CellText
     /// <summary>The start of a text, in quotes, for a message.</summary>
     public static string Quote(ReadOnlySpan<char> text) =>
         text.Length > 40 ? string.Concat("'", text[..40], "...'") : string.Concat("'", text, "'");
+
+    private static ReadOnlySpan<char> TrimEnds(ReadOnlySpan<char> cell)
+    {
+        while (cell.Length > 0 && IsInvisible(cell[0]))
+        {
+            cell = cell[1..];
+        }
+
+        while (cell.Length > 0 && IsInvisible(cell[^1]))
+        {
+            cell = cell[..^1];
+        }
+
+        return cell;
+    }
+
+    private static bool IsPlain(char c) => char.IsBetween(c, '!', '~');
 
     private static bool IsInvisible(char c) =>
         c <= ' ' || (c >= '\u007F' && (char.IsWhiteSpace(c) || c is '\uFEFF' or (>= '\u200B' and <= '\u200F')));

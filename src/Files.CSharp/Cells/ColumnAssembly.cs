@@ -11,15 +11,17 @@ internal static class ColumnAssembly
         ColumnKind kind, string name, ColumnCells cells, Spellings spellings, double[] values, MissingIn missingFrom)
     {
         var target = new int[cells.Pool.Labels.Count];
-        var (labels, kept) = (new List<string>(target.Length), new List<double>(target.Length));
-        for (var k = 0; k < target.Length; k++)
+        int[] kept = [.. Enumerable.Range(0, target.Length).Where(k => spellings.Missing[k] < missingFrom)];
+        string[] Labels() => Array.ConvertAll(kept, k => MissingValues.Unquoted(spellings.Labels[k]));
+        double[] Values() => Array.ConvertAll(kept, k => values[k]);
+
+        // Labels that repeat are levels, and are put in order now. Free text is seldom worth sorting.
+        var areLevels = 2 * kept.Length <= cells.Pool.Codes.Count;
+        kept = areLevels ? Array.ConvertAll(LevelsModule.order(Labels(), Values()), place => kept[place]) : kept;
+        Array.Fill(target, -1);
+        for (var level = 0; level < kept.Length; level++)
         {
-            target[k] = spellings.Missing[k] >= missingFrom ? -1 : labels.Count;
-            if (target[k] >= 0)
-            {
-                labels.Add(spellings.Labels[k] == MissingValues.QuotedNA ? "NA" : spellings.Labels[k]);
-                kept.Add(values[k]);
-            }
+            target[kept[level]] = level;
         }
 
         var codes = cells.Pool.Codes.Drain();
@@ -28,31 +30,33 @@ internal static class ColumnAssembly
             code = code < 0 ? -1 : target[code];
         }
 
-        var levels = new Levels(new Factor(codes, [.. labels]), [.. kept]);
-        return cells.Measurements is null
-            ? ColumnModule.ofCells(kind, name, levels)
-            : OfMeasurements(name, cells.Measurements, levels);
+        var levels = new Levels(new Factor(codes, Labels()), Values());
+        return cells.Measurements is { } measurements ? OfMeasurements(name, measurements, levels)
+            : areLevels ? ColumnModule.ofSorted(kind, name, levels)
+            : ColumnModule.ofCells(kind, name, levels);
     }
 
+    /// <summary>The numbers stay in their chunks until a model uses the column.</summary>
     private static Column OfMeasurements(string name, Measurements measurements, Levels gaps)
     {
-        var values = measurements.Drain();
         var (codes, labels) = (gaps.Factor.Codes, gaps.Factor.Labels);
-        FSharpOption<Tuple<int, string>>? stray = null;
-        for (var (row, gap) = (0, 0); gap < codes.Length; row++)
-        {
-            if (measurements.IsGap(row))
-            {
-                var code = codes[gap++];
-                values[row] = code < 0 ? double.NaN : gaps.Values[code];
-                stray ??= code < 0 || double.IsFinite(values[row]) ? null : new(Tuple.Create(row, labels[code]));
-            }
-        }
+        var odd = Array.FindIndex(codes, code => code >= 0 && !double.IsFinite(gaps.Values[code]));
+        FSharpOption<Tuple<int, string>>? stray =
+            odd < 0 ? null : new(Tuple.Create(measurements.Gaps().ElementAt(odd), labels[codes[odd]]));
 
-        return ColumnModule.ofMeasurements(ColumnKind.Numbers, name, values, stray, () =>
+        var values = new Lazy<double[]>(() =>
         {
-            var pool = measurements.Spell(values, gap => codes[gap] < 0 ? "" : labels[codes[gap]]);
-            return LevelsModule.ofRows(values, new Factor(pool.Codes.Drain(), [.. pool.Labels]));
+            var (numbers, gap) = (measurements.Drain(), 0);
+            foreach (var row in measurements.Gaps().Take(codes.Length))
+            {
+                numbers[row] = codes[gap] < 0 ? double.NaN : gaps.Values[codes[gap]];
+                gap++;
+            }
+
+            return numbers;
         });
+
+        return ColumnModule.deferred(ColumnKind.Numbers, name, measurements.Count, stray, values, () =>
+            measurements.Spell(values.Value, gap => codes[gap] < 0 ? "" : labels[codes[gap]]).ToFactor());
     }
 }

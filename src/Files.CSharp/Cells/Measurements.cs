@@ -27,6 +27,8 @@ internal sealed class Measurements(char mark)
 
     public char Mark => mark;
 
+    public int Count => _shapes.Count;
+
     /// <summary>Whether the numbers would differ under another decimal mark.</summary>
     public bool DependsOnMark => _fractional + _ambiguous > 0;
 
@@ -68,7 +70,8 @@ internal sealed class Measurements(char mark)
     /// <summary>Takes the numbers out. The gaps are still to be filled.</summary>
     public double[] Drain() => _values.Drain();
 
-    public bool IsGap(int row) => _shapes[row] == Gap;
+    /// <summary>The rows whose cells are kept elsewhere.</summary>
+    public IEnumerable<int> Gaps() => Enumerable.Range(0, Count).Where(row => _shapes[row] == Gap);
 
     /// <summary>Every cell as it was typed, given the drained numbers and the spelling of each gap in turn.</summary>
     public CellPool Spell(double[] values, Func<int, string> gap)

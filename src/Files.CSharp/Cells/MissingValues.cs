@@ -36,6 +36,8 @@ internal sealed class MissingValues(ReadOptions options)
             ? MissingIn.Everything
             : options.NotMissing.Count > 0 && options.NotMissing.Contains(label) ? MissingIn.Nothing : Usual(label);
 
+    public static string Unquoted(string label) => label == QuotedNA ? "NA" : label;
+
     public static MissingIn Usual(string label) => label switch
     {
         { Length: > LongestSpelling } => MissingIn.Nothing,

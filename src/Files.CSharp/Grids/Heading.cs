@@ -64,7 +64,7 @@ internal sealed record Heading(Row? Header, string[] Names, int FirstLine)
 
     private static string[] NamesOn(Row header, bool hasRowNames)
     {
-        var names = Array.ConvertAll(header.ToArray(), name => CellText.Name(name == MissingValues.QuotedNA ? "NA" : name));
+        var names = Array.ConvertAll(header.ToArray(), name => CellText.Name(MissingValues.Unquoted(name)));
 
         // NumPy writes the header as a comment.
         names[0] = names[0].StartsWith("# ", StringComparison.Ordinal) ? names[0][2..] : names[0];

@@ -85,7 +85,7 @@ internal sealed class ValueCollector(string name, ColumnTyping typing)
         }
 
         _cells.Unpack();
-        var factor = new Factor(_cells.Pool.Codes.Drain(), [.. _cells.Pool.Labels]);
+        var factor = _cells.Pool.ToFactor();
         int[] order = [.. Enumerable.Range(0, factor.Labels.Length).OrderBy(level => _ranks[factor.Labels[level]])];
         return ColumnModule.ofFactor(name, FactorModule.select(order, factor));
     }
