@@ -28,6 +28,7 @@ public class LayoutTests
         ["psql"] = (() => Below("---+---+---+---", Text.Replace(",", " | ")) + "(108 rows)\n", "line 111"),
         ["fence"] = (() => "```csv\n" + Text + "```\n", ""),
         ["titles"] = (() => "Growth study,,,\nExported, for analysis,,\n,,,\n" + Text, "line 4"),
+        ["listing"] = (() => "A study of dental growth\nPotthoff and Roy data\n\n" + Each((cells, _) => Spaced(cells)), "line 4"),
         ["settings"] = (() => "Study:,Growth,Site:,North\nRows,108\n\n" + Text, "line 4"),
         ["comments"] = (() => "# a, b, c, d\n" + Text.Replace("\nM03,Male,8", "\n# checked\nM03,Male,8"), "line 11"),
         ["header as a comment"] = (() => "# " + Text, ""),

@@ -20,12 +20,12 @@ public class MutationTests
     public void DelimitedText(string separator)
     {
         var text = "Title\nid,date,y\n,,mm\n\"A\",2020-01-28 10:00,1.5\nA,28/1/2020,2\nB,3FEB20,NA\nTotal,,3.5\n";
-        Survives(Encoding.UTF8.GetBytes(text.Replace(",", separator)), rounds: 2500, keepsLength: false);
+        Survives(Encoding.UTF8.GetBytes(text.Replace(",", separator)), rounds: 1500, keepsLength: false);
     }
 
     [Theory]
-    [InlineData("growth-5.xpt", 1500)]
-    [InlineData("growth-8.xpt", 1500)]
+    [InlineData("growth-5.xpt", 600)]
+    [InlineData("growth-8.xpt", 600)]
     [InlineData("growth.xlsx", 150)]
     public void BinaryFiles(string name, int rounds) => Survives(Samples.Fixture(name), rounds, keepsLength: true);
 

@@ -9,6 +9,8 @@ namespace Files.Tests;
 /// <summary>Tables from memory and from databases.</summary>
 public class SourceTests
 {
+    private static readonly MixedModel Model = MixedModel.Formula("distance ~ sex * age + ar1(age | subject)");
+
     private static readonly Visit[] Visits = Read(Samples.Growth);
 
     private static readonly Dictionary<string, Func<Table>> Sources = new()
@@ -47,7 +49,14 @@ public class SourceTests
 
     [Theory]
     [MemberData(nameof(SourceNames))]
-    public void EverySourceGivesTheSameTable(string source) => Expect.Growth(Sources[source]());
+    public void EverySourceGivesTheSameFit(string source)
+    {
+        var table = Sources[source]();
+        Expect.Growth(table);
+        var (expected, actual) = (Model.Fit(Samples.Growth), Model.Fit(table));
+        Assert.Equal((99, expected.Deviance), (actual.Observations, actual.Deviance));
+        Assert.Equal(expected.Coefficients.Select(row => row.Estimate), actual.Coefficients.Select(row => row.Estimate));
+    }
 
     [Fact]
     public void AnEnumKeepsItsOrder()

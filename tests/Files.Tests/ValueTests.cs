@@ -13,6 +13,7 @@ public class ValueTests
     [InlineData(';', "1,5|2|1.234,5", new[] { 1.5, 2, 1234.5 })]
     [InlineData(';', "1,234|2,500", new[] { 1.234, 2.5 })]
     [InlineData(';', "1.234|1.234.567", new[] { 1234.0, 1234567 })]
+    [InlineData(';', "405.241|96.030", new[] { 405.241, 96.03 })]
     [InlineData(';', "1.234|0.5", new[] { 1.234, 0.5 })]
     [InlineData(';', "1\u00A0234,5|12 000", new[] { 1234.5, 12000 })]
     [InlineData(',', "1,234|999", new[] { 1234.0, 999 })]
@@ -24,6 +25,7 @@ public class ValueTests
 
     [Theory]
     [InlineData(';', "1.234|987", 1.234, 1234)]
+    [InlineData(';', "3.250|2.900", 3.25, 3250)]
     [InlineData('\t', "1,234|987", 1234, 1.234)]
     public void ANumberThatCouldBeReadInTwoWaysIsAskedAbout(char separator, string cells, double point, double comma)
     {
@@ -142,6 +144,17 @@ public class ValueTests
         Assert.Equal(cells, table.Labels("x"));
         Assert.Equal(cells.Length, ColumnModule.identifiers(FrameModule.column("x", table.Frame)).Labels.Length);
         Expect.Refused(() => table.Numbers("x"), "'A7'", $"line {cells.Length + 1}");
+    }
+
+    [Theory]
+    [InlineData("8|8.0|10", "8|10")]
+    [InlineData("01|1|2", "01|1|2")]
+    [InlineData("1.1|1.10|1.2", "1.1|1.10|1.2")]
+    [InlineData("0.50|1.00", "0.5|1")]
+    public void AFactorOfNumbersKeepsNamesakesApart(string cells, string levels)
+    {
+        var column = ColumnModule.asFactor(FrameModule.column("x", Samples.Column(cells.Split('|')).Frame));
+        Assert.Equal(levels.Split('|'), ColumnModule.factor(column).Labels);
     }
 
     [Fact]

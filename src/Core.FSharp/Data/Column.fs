@@ -170,8 +170,31 @@ module internal Column =
         column.Stray.Value |> Option.iter (refuseStray column)
         column.Values.Value
 
-    /// Declares the column a factor, so that text among its numbers is a level like any other.
-    let asFactor (column: Column) : Column = { column with Kind = ColumnKind.Text }
+    /// Whether one number has two spellings that may be different names, as 01 and 1 or 1.1 and 1.10 may.
+    let private hasNamesakes ({ Factor = factor; Values = values }: Levels) : bool =
+        let isPadded (level: int) : bool =
+            let label = factor.Labels[level]
+
+            if Double.IsInteger values[level] then
+                label.Length > 1 && label[0] = '0' && Char.IsAsciiDigit label[1]
+            else
+                label.EndsWith '0' && not (label.Contains('e', StringComparison.OrdinalIgnoreCase))
+
+        seq { 1 .. values.Length - 1 }
+        |> Seq.exists (fun level -> values[level] = values[level - 1] && (isPadded level || isPadded (level - 1)))
+
+    /// Declares the column a factor, so that text among its numbers is a level like any other. 8 and 8.0 are still one
+    /// level, but 01 and 1 are two.
+    let asFactor (column: Column) : Column =
+        let levels () : Levels =
+            if column.Kind.IsNumbers && hasNamesakes column.Typed.Value then
+                column.Typed.Value
+            else
+                column.Levels.Value
+
+        { column with
+            Kind = ColumnKind.Text
+            Levels = lazy (levels ()) }
 
     /// The levels of a term or of the visits, each with a row: numbers and dates by value, text in natural order.
     /// Stray text among numbers is refused, unless the column has been through `asFactor`.

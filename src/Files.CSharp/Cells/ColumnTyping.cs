@@ -19,7 +19,7 @@ internal sealed class ColumnTyping(ReadOptions options, Notes notes)
         for (var k = 0; k < columns.Length; k++)
         {
             columns[k] = spellings[k].AreNumbers
-                ? Numbers(names[k], cells[k], spellings[k], marks.Of(spellings[k]))
+                ? Numbers(names[k], cells[k], spellings[k], marks)
                 : DatesOrText(names[k], cells[k], spellings[k], MissingIn.Text);
         }
 
@@ -52,8 +52,9 @@ internal sealed class ColumnTyping(ReadOptions options, Notes notes)
         return new Spellings(cells, Missing);
     }
 
-    private Column Numbers(string name, ColumnCells cells, Spellings spellings, char? settled)
+    private Column Numbers(string name, ColumnCells cells, Spellings spellings, DecimalMarks marks)
     {
+        var settled = marks.Of(spellings);
         var mark = settled ?? cells.Measurements?.Mark ?? '.';
         if (cells.Measurements is { DependsOnMark: true } packed && packed.Mark != mark)
         {
@@ -80,9 +81,9 @@ internal sealed class ColumnTyping(ReadOptions options, Notes notes)
                 column);
         }
 
-        if (options.DecimalMark is null && (hasGroups || (hasMark && mark == ',')))
+        if (options.DecimalMark is null && (hasGroups || (hasMark && (mark == ',' || marks.IsPointGuessed(spellings)))))
         {
-            notes.Add(name, !hasGroups ? "a comma is the decimal mark (--decimal)."
+            notes.Add(name, !hasGroups ? (mark == ',' ? "a comma" : "a point") + " is the decimal mark (--decimal)."
                 : mark == ',' ? "a point separates thousands, and a comma decimals (--decimal)."
                 : "a comma separates thousands (--decimal).");
         }

@@ -29,7 +29,7 @@ internal sealed class DecimalMarks
 
         if (!numbers.IsDecided)
         {
-            return numbers.Ambiguous is null ? '.' : numbers.Ambiguous.Contains('.') ? ForPoints() : ForCommas();
+            return numbers.Ambiguous is null ? '.' : numbers.Ambiguous.Contains('.') ? ForPoints(column) : ForCommas();
         }
 
         // A lone 21,500 among 21.5 and 22.25 is likelier a slip than twenty-one thousand.
@@ -50,10 +50,22 @@ internal sealed class DecimalMarks
         return seemsGrouped && !isGrouped ? null : mark;
     }
 
+    /// <summary>Whether a point that the file's other columns do not confirm should be told as a guess.</summary>
+    public bool IsPointGuessed(Spellings column) =>
+        _separator == ';' && !_fileHasPoints && column.Numbers.Ambiguous is not null;
+
+    /// <summary>Whether some numbers have no point, as 987 beside 1.234, or none makes use of a third decimal.</summary>
+    private static bool SuggestsThousands(Spellings column)
+    {
+        var numbers = column.Labels.Where((_, k) => !double.IsNaN(column.Numbers.First[k])).ToList();
+        return numbers.Exists(label => !label.Contains('.')) || numbers.TrueForAll(label => label.EndsWith('0'));
+    }
+
     /// <summary>For a column of numbers such as 1.234.</summary>
-    private char? ForPoints() => (_separator, _fileHasPoints, _fileHasCommas) switch
+    private char? ForPoints(Spellings column) => (_separator, _fileHasPoints, _fileHasCommas) switch
     {
         (null or ',', _, _) or (_, true, false) or (not ';', _, false) => '.',
+        (';', _, false) when !SuggestsThousands(column) => '.',
         (';', false, true) => ',',
         _ => null,
     };

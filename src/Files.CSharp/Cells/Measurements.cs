@@ -55,7 +55,7 @@ internal sealed class Measurements(char mark)
         {
             _fractional++;
         }
-        else if (_ambiguous++ == 0)
+        else if (_ambiguous++ == 0 || _ambiguousExample[^1] == '0')
         {
             _ambiguousExample = cell.ToString();
         }

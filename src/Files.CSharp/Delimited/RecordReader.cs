@@ -1,3 +1,7 @@
+using System.Numerics;
+using System.Runtime.InteropServices;
+using System.Runtime.Intrinsics;
+
 namespace MixedModels.Files;
 
 /// <summary>What stands between fields: a character, or a run of at least so many spaces.</summary>
@@ -68,17 +72,31 @@ internal sealed class RecordReader(TextReader source, Separator separator)
 
     private void Split(int end)
     {
-        var (text, character, start) = (_buffer, separator.Character, _start);
-        for (var place = start; place < end; place++)
+        var text = MemoryMarshal.Cast<char, ushort>(_buffer);
+        var (wanted, width) = (Vector128.Create((ushort)separator.Character), Vector128<ushort>.Count);
+        var (start, place) = (_start, _start);
+        for (; place + width <= end; place += width)
         {
-            if (text[place] == character)
+            var found = Vector128.Equals(Vector128.Create<ushort>(text[place..]), wanted).ExtractMostSignificantBits();
+            for (; found != 0; found &= found - 1)
             {
-                _row.Add(start, place - start);
-                start = place + 1;
+                start = Cut(start, place + BitOperations.TrailingZeroCount(found));
             }
         }
 
+        for (; place < end; place++)
+        {
+            start = text[place] == separator.Character ? Cut(start, place) : start;
+        }
+
+        Cut(start, end);
+    }
+
+    /// <summary>Adds a field, and returns where the next one starts.</summary>
+    private int Cut(int start, int end)
+    {
         _row.Add(start, end - start);
+        return end + 1;
     }
 
     /// <summary>Finds the fields of a record that may have quotes, and returns where it ends.</summary>

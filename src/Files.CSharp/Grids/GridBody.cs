@@ -11,7 +11,7 @@ internal sealed class GridBody
     private readonly ReadOptions _options;
     private readonly string _unit;
     private readonly int _named;
-    private readonly LineNumbers _totals, _remarks, _headers;
+    private readonly LineNumbers _totals, _remarks, _headers, _marked;
 
     /// <summary>Odd rows, which are left out if no data follow them.</summary>
     private readonly List<Row> _held = [];
@@ -19,7 +19,7 @@ internal sealed class GridBody
     public GridBody(Sample sample, Heading heading, ReadOptions options, string unit)
     {
         (_sample, _heading, _options, _unit) = (sample, heading, options, unit);
-        (Lines, _totals, _remarks, _headers) = (new(unit), new(unit), new(unit), new(unit));
+        (Lines, _totals, _remarks, _headers, _marked) = (new(unit), new(unit), new(unit), new(unit), new(unit));
         _named = Array.FindLastIndex(heading.Names, name => name.Length > 0) + 1;
         var missing = new MissingValues(options);
         Columns = Array.ConvertAll(heading.Names, _ => new ColumnCells(missing));
@@ -41,7 +41,7 @@ internal sealed class GridBody
         {
             _headers.Add(row.Line);
         }
-        else if (row.IsComment && (!Fits(row) || IsLoneText(row)))
+        else if (row.IsComment && (IsLoneText(row) || (!Fits(row) && !_sample.IsLikeData(row))))
         {
             _remarks.Add(row.Line);
         }
@@ -78,6 +78,10 @@ internal sealed class GridBody
         Note(notes, _totals, "Totals or other summaries are left out, on ", " (--last-line).");
         Note(notes, _remarks, "Comments or footnotes are left out, on ", " (--last-line).");
         Note(notes, _headers, "The header is repeated, and left out, on ", ".");
+        if (_marked.Count < Lines.Count)
+        {
+            Note(notes, _marked, "Rows that start with # but have all their fields are kept as data, on ", ".");
+        }
     }
 
     private static void Note(Notes notes, LineNumbers lines, string start, string end)
@@ -135,6 +139,10 @@ internal sealed class GridBody
         }
 
         Lines.Add(row.Line);
+        if (row.IsComment)
+        {
+            _marked.Add(row.Line);
+        }
     }
 
     private InputException Misfit(Row row) => new(

@@ -67,7 +67,8 @@ internal static class HeaderSearch
         var isUnlikeNames = earlier.IsComment
             || Array.Exists(names, name => name.EndsWith(':'))
             || 4 * new HashSet<string>(names).Count <= 3 * names.Length
-            || (earlier.Count > sample.Width && later.Count == sample.Width && names.Length != sample.Width);
-        return later.FilledCount >= names.Length + (isUnlikeNames ? 0 : 1);
+            || later.Line > earlier.Line + 1
+            || (names.Length > sample.Width && later.Count <= sample.Width);
+        return later.FilledCount >= (isUnlikeNames ? Math.Min(names.Length, sample.Width) : names.Length + 1);
     }
 }
