@@ -14,6 +14,7 @@ type Contrast
         weights: float[],
         test: TTest,
         logBase: float option,
+        level: float,
         layOut: Contrast[] -> Report
     ) =
     inherit LinearEstimate(test, logBase)
@@ -32,6 +33,9 @@ type Contrast
 
     /// <summary>Whether the data determine it. If not, its numbers are NaN.</summary>
     member this.IsEstimable: bool = not (Double.IsNaN this.Estimate)
+
+    member internal _.IsRatio: bool = logBase.IsSome
+    member internal _.Level: float = level
 
     /// <summary>The contrast as a table of one row.</summary>
     override this.ToReport() : Report = layOut [| this |]
@@ -126,7 +130,8 @@ module internal Contrasts =
             |> Multiplicity.adjust analysis settings family.MeansIn (family.Members |> Array.map _.Combination)
             |> Array.map2
                 (fun (equation: Equation) test ->
-                    Contrast(equation.Name, at, equation.Combination.Weights, test, logBase, layOut))
+                    let weights = equation.Combination.Weights
+                    Contrast(equation.Name, at, weights, test, logBase, analysis.Settings.Level, layOut))
                 family.Members
 
         ResultList(Array.collect rows families, layOut)
