@@ -75,7 +75,7 @@ let evaluate (frame: Frame) (expression: Expression) : float[] =
 
 let private refuseValue (frame: Frame) (expression: Expression) (row: int) : unit =
     let describe (name: string) : string =
-        let typed = Column.identifiers (Frame.column name frame)
+        let typed = Column.typed (Frame.column name frame)
         let code = typed.Codes[row]
 
         if code < 0 then

@@ -36,7 +36,7 @@ module internal Encoding =
         | Coding.Numbers curve -> curve.Width
 
     /// R's rule: a factor is contrasted where the rest of its term lies within an earlier one. With no intercept, the
-    /// first factor that would be contrasted stands in for it.
+    /// first factor stands in for it.
     let private contrasts (intercept: bool) (predictors: Predictor[]) (products: int[][]) : bool[][] =
         let mutable hasMean = intercept
 
@@ -51,11 +51,10 @@ module internal Encoding =
                     product
                     |> Array.forall (fun index -> index = product[place] || Array.contains index other)
 
-                if
-                    predictors[product[place]].Coding.IsLevels
-                    && (product.Length = 1 || Array.findIndex holdsRest products < term)
-                then
-                    contrasted[term][place] <- hasMean
+                if predictors[product[place]].Coding.IsLevels then
+                    contrasted[term][place] <-
+                        hasMean && (product.Length = 1 || Array.findIndex holdsRest products < term)
+
                     hasMean <- true
 
         contrasted

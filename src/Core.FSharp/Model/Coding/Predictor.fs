@@ -41,6 +41,15 @@ module internal Predictor =
         | Expression.Column name -> Some name
         | _ -> None
 
+    /// `factor(x)` has the levels that declaring x a factor would give, but stray text among numbers is still refused.
+    let private levelsOf (column: Column) : Factor =
+        let own = Column.factor column
+
+        if column.Kind.IsText then
+            own
+        else
+            Column.factor (Column.asFactor column)
+
     /// The levels of the result of arithmetic.
     let private computed (frame: Frame) (rows: int[]) (expression: Expression) : Factor =
         let truth (value: float) : string = if value = 0.0 then "FALSE" else "TRUE"
@@ -101,7 +110,7 @@ module internal Predictor =
                 let factor =
                     match
                         column variable
-                        |> Option.map (fun source -> Column.factor (Frame.column source frame))
+                        |> Option.map (fun source -> levelsOf (Frame.column source frame))
                     with
                     | Some all when keepsLevels ->
                         { all with

@@ -5,16 +5,37 @@ open System
 open System.Collections.Generic
 open MixedModels
 
-/// Two labels that differ only in case.
+let private isFullWidth (letter: char) : bool =
+    letter >= '\uFF01' && letter <= '\uFF5E'
+
+/// A label without spaces or a closing full stop, and with full-width letters made plain.
+let private skeleton (label: string) : string =
+    if
+        label.EndsWith '.'
+        || String.exists (fun letter -> Char.IsWhiteSpace letter || isFullWidth letter) label
+    then
+        label.TrimEnd '.'
+        |> String.filter (Char.IsWhiteSpace >> not)
+        |> String.map (fun letter ->
+            if isFullWidth letter then
+                char (int letter - 0xFEE0)
+            else
+                letter)
+    else
+        label
+
+/// Two labels that differ only in case, or in what `skeleton` removes.
 let similar (column: Column) : Warning option =
     if column.Kind.IsText then
-        let labels = (Column.identifiers column).Labels
+        let labels = (Column.typed column).Labels
         let seen = HashSet<string>(labels.Length, StringComparer.OrdinalIgnoreCase)
 
         labels
-        |> Array.tryFind (seen.Add >> not)
+        |> Array.tryFind (skeleton >> seen.Add >> not)
         |> Option.map (fun label ->
-            let alike = labels |> Array.filter (fun other -> seen.Comparer.Equals(other, label))
+            let alike =
+                labels
+                |> Array.filter (fun other -> seen.Comparer.Equals(skeleton other, skeleton label))
 
             Warning(
                 "similar-levels",
@@ -22,7 +43,8 @@ let similar (column: Column) : Warning option =
                 + column.Name
                 + "' has the levels "
                 + Spelling.list alike
-                + ", which differ only in case. They were kept apart. If they are one level, spell them alike."
+                + ", which differ only in case, spacing or the like. They were kept apart. "
+                + "If they are one level, spell them alike."
             ))
     else
         None

@@ -33,7 +33,7 @@ let private tryLevels (term: RandomSpec) (predictors: Predictor[]) : (string * s
 let private coordinates (frame: Frame) (term: RandomSpec) (column: string, labels: string[]) : float[][] =
     let source = Frame.column column frame
     Column.numbers source |> ignore
-    let levels = source.Levels.Value
+    let levels = (Column.asFactor source).Levels.Value
 
     let values =
         labels

@@ -22,7 +22,7 @@ let inline private strike (isOut: bool[]) ([<InlineIfLambda>] fails: int -> bool
 /// Marks the rows where the column has no value, and counts those that were not marked before.
 let strikeMissing (isOut: bool[]) (isIdentifier: bool) (column: Column) : int =
     if isIdentifier || column.Kind.IsText then
-        let codes = (Column.identifiers column).Codes
+        let codes = (Column.typed column).Codes
         strike isOut (fun row -> codes[row] < 0)
     else
         let values = Column.numbers column
