@@ -10,6 +10,7 @@ internal sealed class FitCommand : ICommand
         new FTestsExtra(),
         new MeansExtra(),
         new BootstrapExtra(),
+        new PredictionExtra(),
     ];
 
     private readonly Option<string> formula = new("--formula")

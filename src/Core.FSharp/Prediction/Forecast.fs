@@ -1,0 +1,100 @@
+namespace MixedModels.Core
+
+open System
+open System.Threading
+open MixedModels
+
+/// The best linear unbiased prediction of a new observation (Goldberger 1962).
+[<Struct>]
+type internal Forecast =
+    {
+        Value: float
+        /// Of the prediction less the observation.
+        ErrorVariance: float
+        IsNewSubject: bool
+    }
+
+module internal Forecast =
+    let private evidenceOf (fitted: Fitted) (observed: Design) : Evidence =
+        if obj.ReferenceEquals(observed, fitted.Design) then
+            Evidence.ofFit fitted
+        else
+            let model = Joint.model fitted.Covariance observed
+
+            match Blocks.at model fitted.Point.Theta with
+            | Some blocks -> Evidence.create fitted model blocks
+            | None ->
+                Refuse.model (
+                    "The fitted covariance is not positive definite over the responses of a new subject, so they "
+                    + "cannot be conditioned on. Leave those responses empty, or fit a simpler structure."
+                )
+
+    /// Each level of a joint factor among those that have an observed row, or -1.
+    let private renumbering (observed: int[]) (joint: Factor) : int[] =
+        let numbers = Array.create joint.Labels.Length -1
+
+        Factor.usedLevels (Factor.rows observed joint)
+        |> Array.iteri (fun number level -> numbers[level] <- number)
+
+        numbers
+
+    /// For a joint row, the observed rows whose residuals tell of its own. A row at a visit that has a response stands
+    /// for another observation there, so it has none, and is predicted by Xβ + Zb as in SAS.
+    let private neighbours (joint: CovarianceModel) (observed: int[]) (evidence: Evidence) : int -> ArraySegment<int> =
+        match joint.Design.Residual.Subjects, evidence.Model.Design.Residual.Subjects with
+        | Some(_, all), Some(_, seen) when not joint.Residual.Form.Dependence.IsIndependent ->
+            let numbers, sites = renumbering observed all, joint.Design.Residual.Sites
+            let rows, starts = Grouping.sortRows seen
+
+            fun row ->
+                match numbers[all.Codes[row]] with
+                | -1 -> ArraySegment.Empty
+                | subject ->
+                    let own = ArraySegment(rows, starts[subject], starts[subject + 1] - starts[subject])
+
+                    if own |> Seq.exists (fun other -> sites[observed[other]] = sites[row]) then
+                        ArraySegment.Empty
+                    else
+                        own
+        | _ -> fun _ -> ArraySegment.Empty
+
+    /// A forecast for each of `WithCovariance`, of the response less its offset.
+    let run (cancellation: CancellationToken) (analysis: Analysis) (fresh: NewRows) : Forecast[] =
+        let fitted, theta = analysis.Fitted, analysis.Fitted.Point.Theta
+        let joint = Joint.model fitted.Covariance (Joint.design fitted.Design fresh)
+        let observed, design = Joint.observed fitted.Design fresh joint.Design
+        let evidence = evidenceOf fitted design
+
+        let numbers =
+            joint.Random |> Array.map (fun term -> renumbering observed term.Design.Levels)
+
+        let neighbours = neighbours joint observed evidence
+        let residual, between = Marginal.residual joint theta, Marginal.between joint theta
+
+        let target (row: int) : Target =
+            { Effects =
+                joint.Random
+                |> Array.mapi (fun index term ->
+                    { Term = index
+                      Level = numbers[index][term.Design.Levels.Codes[row]]
+                      Weights = (Algebra.rowOf term.Z row).ToArray() }
+                    : EffectSum)
+                |> Array.filter (fun effect -> effect.Level >= 0)
+              Neighbours = neighbours row
+              Shared = fun other -> residual row observed[other] }
+
+        let rows = [| fitted.Design.Rows.Length .. joint.Design.Rows.Length - 1 |]
+        let conditioned = Conditioning.run cancellation evidence (Array.map target rows)
+
+        rows
+        |> Array.mapi (fun place row ->
+            let x = (ModelMatrix.dense [| row |] joint.Design.Fixed).Data
+            let prior = between row row
+            let left = prior - conditioned.Explained[place]
+
+            { Value = Algebra.dot x fitted.Point.Beta.Value + conditioned.Mean place
+              // Less than rounding below zero means that Σ is not positive definite over these visits together.
+              ErrorVariance =
+                (if left < -1e-8 * prior then nan else max 0.0 left)
+                + Analysis.variance analysis (Array.map2 (-) x (conditioned.Slope place))
+              IsNewSubject = Joint.isNew fitted.Design joint.Design row })

@@ -1,0 +1,138 @@
+namespace MixedModels.Core
+
+open System
+open MixedModels
+
+/// What each row of another table has of a model's columns. Each list of rows ascends, and is part of the one before.
+[<ReferenceEquality>]
+type internal NewRows =
+    {
+        Table: Frame
+        /// They have the columns of the mean.
+        WithMean: int[]
+        /// They have those of the covariance too. A row with no subject is a new subject.
+        WithCovariance: int[]
+        /// Whether each row of the table has a response, a subject and a weight other than 0.
+        IsMeasured: bool[]
+        /// Of each row of the table. It is 1 where the row has no positive weight.
+        Weights: float[] option
+        Warnings: Warning list
+    }
+
+module internal NewRows =
+    let private count (number: int) : string = Label.ofNumber (float number)
+
+    /// Dates are numbers of days, so a column of one kind read as the other would give a plausible, wrong answer.
+    let private requireSameKind (seen: Column) (fresh: Column) : unit =
+        if
+            not seen.Kind.IsText
+            && not fresh.Kind.IsText
+            && seen.Kind <> fresh.Kind
+            && Array.exists Double.IsFinite fresh.Values.Value
+        then
+            let held = if seen.Kind.IsDates then "dates" else "numbers"
+            Refuse.input $"Column '{seen.Name}' held {held} in the fit, but does not in the new data. Give it {held}."
+
+    /// Marks the rows that lack any of the columns, and gives the columns that some row lacks.
+    let private strike
+        (design: Design)
+        (table: Frame)
+        (isOut: bool[])
+        (areIdentifiers: bool)
+        (names: string list)
+        : string list =
+        names
+        |> List.filter (fun name ->
+            match Frame.tryColumn name table with
+            | Some fresh ->
+                let seen = Frame.column name design.Frame
+
+                if not areIdentifiers then
+                    requireSameKind seen fresh
+
+                UsedRows.strikeMissing isOut (areIdentifiers || seen.Kind.IsText) fresh > 0
+            | None ->
+                Array.Fill(isOut, true)
+                true)
+
+    let private weights (table: Frame) (isUnmeasured: bool[]) (name: string) : float[] * Warning list =
+        let given =
+            match Frame.tryColumn name table with
+            | Some column ->
+                UsedRows.strikeWeightless isUnmeasured column |> ignore
+                Column.numbers column
+            | None -> Array.create table.RowCount nan
+
+        let assumed = given |> Array.sumBy (fun weight -> if weight > 0.0 then 0 else 1)
+
+        given |> Array.map (fun weight -> if weight > 0.0 then weight else 1.0),
+        [ if assumed > 0 then
+              Warning(
+                  "assumed-weight",
+                  count assumed
+                  + " of the new rows have no positive '"
+                  + name
+                  + "', so they are predicted at a weight of 1."
+              ) ]
+
+    /// The columns of the covariance that are more than names of subjects or weights.
+    let private positionColumns (spec: Spec) : string list =
+        [ for term in spec.Random do
+              yield! term.By
+              yield! List.collect (Variable.argument >> Expression.columns) term.Effects.Variables
+
+          for term in Option.toList spec.Residual do
+              yield! term.Sites @ term.By ]
+        |> List.distinct
+
+    let find (design: Design) (table: Frame) : NewRows =
+        let spec = design.Spec
+        let identifiers = List.distinct (UsedRows.identifiers spec)
+
+        if table.RowCount = 0 then
+            Refuse.input "The new data have no rows. Give a row for each prediction."
+
+        for name in Spec.meanColumns spec do
+            if (Frame.tryColumn name table).IsNone then
+                Refuse.input
+                    $"The new data have no column '{name}', which the model needs. {Spelling.suggest name (Frame.names table)}"
+
+        let isOut = Array.zeroCreate<bool> table.RowCount
+        let lackedByMean = strike design table isOut false (Spec.meanColumns spec)
+        let withMean = UsedRows.remaining isOut
+        let lackedByCovariance = strike design table isOut false (positionColumns spec)
+        let withCovariance = UsedRows.remaining isOut
+        let lackedIdentifiers = strike design table isOut true identifiers
+        strike design table isOut false (Expression.columns spec.Response) |> ignore
+        let weighted = spec.Weights |> Option.map (weights table isOut)
+
+        let lacking (rows: int) (columns: string list) (outcome: string) : Warning list =
+            [ if rows > 0 then
+                  Warning(
+                      "missing-values",
+                      count rows
+                      + " of the new rows lack "
+                      + Spelling.list columns
+                      + ", so they have no "
+                      + outcome
+                      + "."
+                  ) ]
+
+        { Table = table
+          WithMean = withMean
+          WithCovariance = withCovariance
+          IsMeasured = Array.map not isOut
+          Weights = Option.map fst weighted
+          Warnings =
+            [ yield! lacking (table.RowCount - withMean.Length) lackedByMean "prediction"
+              yield! lacking (withMean.Length - withCovariance.Length) lackedByCovariance "conditional prediction"
+
+              if not lackedIdentifiers.IsEmpty then
+                  Warning(
+                      "no-subject",
+                      "Each new row with no "
+                      + Spelling.list lackedIdentifiers
+                      + " is predicted as a new level of its own, about which nothing is known."
+                  )
+
+              yield! List.collect snd (Option.toList weighted) ] }

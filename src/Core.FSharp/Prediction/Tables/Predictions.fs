@@ -1,0 +1,176 @@
+namespace MixedModels
+
+open MixedModels.Core
+
+/// <summary>
+/// The predictions for one row of a table, on the scale of the model's response. They are NaN where the row lacks a
+/// value that they need, or where its mean cannot be estimated.
+/// </summary>
+[<Sealed>]
+type Prediction internal (row: int, mean: TTest, forecast: Forecast) =
+    /// <summary>The row of the table, counted from 0.</summary>
+    member _.Row: int = row
+
+    /// <summary>The mean of all subjects with this row's covariates.</summary>
+    member _.Marginal: float = mean.Estimate
+
+    /// <summary>The standard error of that mean.</summary>
+    member _.MarginalStdError: float = mean.StdError
+
+    /// <summary>The lower confidence limit of that mean.</summary>
+    member _.MarginalLower: float = mean.Limit -1.0
+
+    /// <summary>The upper confidence limit of that mean.</summary>
+    member _.MarginalUpper: float = mean.Limit 1.0
+
+    /// <summary>The prediction for this subject, given the responses that are known.</summary>
+    member _.Conditional: float = forecast.Value
+
+    /// <summary>The standard deviation of a new observation about the conditional prediction.</summary>
+    member _.ConditionalStdError: float = sqrt forecast.ErrorVariance
+
+    /// <summary>The lower limit of the prediction interval for a new observation.</summary>
+    member this.ConditionalLower: float =
+        forecast.Value - mean.Critical.Value * this.ConditionalStdError
+
+    /// <summary>The upper limit of the prediction interval for a new observation.</summary>
+    member this.ConditionalUpper: float =
+        forecast.Value + mean.Critical.Value * this.ConditionalStdError
+
+    /// <summary>The degrees of freedom of the marginal mean, which both intervals use.</summary>
+    member _.Df: float = mean.Df.Value
+
+    /// <summary>Whether the conditional prediction is for a subject or a level that the fit did not see.</summary>
+    member _.IsNewSubject: bool = forecast.IsNewSubject
+
+/// <summary>Predictions, one for each row of a table and in its order.</summary>
+[<Sealed>]
+type Predictions internal (rows: Prediction[], warnings: Warning[], layOut: Prediction[] -> Report) =
+    inherit ResultList<Prediction>(rows, layOut)
+
+    /// <summary>What was assumed, and why some rows have no prediction.</summary>
+    member _.Warnings: System.Collections.Generic.IReadOnlyList<Warning> =
+        System.Array.AsReadOnly warnings
+
+namespace MixedModels.Core
+
+open System
+open System.Threading
+open MixedModels
+
+module internal Predict =
+    let private layOut (analysis: Analysis) (table: Frame) (warnings: Warning[]) (rows: Prediction[]) : Report =
+        let level = Choices.percent analysis.Settings.Level
+        let unseen = rows |> Array.sumBy (fun row -> if row.IsNewSubject then 1 else 0)
+
+        let columns: (Prediction[] -> ReportColumn) list =
+            [ Tabulate.count "Row" (fun row -> row.Row + 1)
+              Tabulate.number "Marginal" _.Marginal
+              Tabulate.number "Std. error" _.MarginalStdError
+              Tabulate.number ("Lower " + level) _.MarginalLower
+              Tabulate.number ("Upper " + level) _.MarginalUpper
+              Tabulate.number "Conditional" _.Conditional
+              Tabulate.number "Pred. error" _.ConditionalStdError
+              Tabulate.number "Pred. lower" _.ConditionalLower
+              Tabulate.number "Pred. upper" _.ConditionalUpper ]
+
+        let notes =
+            [ "The marginal prediction is the mean of all subjects. The conditional one is for a new observation of "
+              + "the row's subject, given the responses that the fit saw."
+
+              if unseen > 0 then
+                  "Rows of subjects or levels that the fit did not see: "
+                  + Label.ofNumber (float unseen)
+                  + ". These are conditional on any responses that the new data give for them."
+
+              Choices.describe analysis.Settings
+              yield! table.Notes ]
+
+        Tabulate.report
+            ""
+            warnings
+            [ Tabulate.table ("Predictions of " + analysis.Fitted.Design.ResponseName) columns notes rows ]
+
+    let private means (analysis: Analysis) (fresh: NewRows) (offsets: float[]) : TTest[] =
+        let x = Encoding.matrix analysis.Fitted.Design.Encoding fresh.Table fresh.WithMean
+        let all = Array.create fresh.Table.RowCount TTest.missing
+
+        for place, row in Array.indexed fresh.WithMean do
+            let mean =
+                { Combination.ofWeights (ModelMatrix.dense [| place |] x).Data with
+                    Shift = offsets[row] }
+
+            let test = TTest.create analysis 0.0 Alternative.TwoSided mean
+
+            // A mean with no coefficient in it is known exactly, and has no df to lend.
+            all[row] <-
+                if test.StdError = 0.0 then
+                    { test with
+                        Critical = lazy (Distributions.normalUpperQuantile ((1.0 - analysis.Settings.Level) / 2.0)) }
+                else
+                    test
+
+        all
+
+    let private outcomes (means: TTest[]) (forecasts: Forecast[]) (fresh: NewRows) : Warning list =
+        let warn (code: string) (reason: string) (rows: int[]) : Warning list =
+            [ if rows.Length > 0 then
+                  Warning(
+                      code,
+                      Label.ofNumber (float rows.Length)
+                      + " of the new rows, from "
+                      + fresh.Table.Place rows[0]
+                      + ", "
+                      + reason
+                  ) ]
+
+        let isEstimable (row: int) : bool = not (Double.IsNaN means[row].Estimate)
+
+        (fresh.WithMean
+         |> Array.filter (isEstimable >> not)
+         |> warn "not-estimable" "have no prediction: the fit had no data that determine their mean.")
+        @ (fresh.WithCovariance
+           |> Array.filter (fun row -> isEstimable row && Double.IsNaN forecasts[row].ErrorVariance)
+           |> warn
+               "not-positive-definite"
+               "have no conditional prediction: the fitted covariance is not valid over their subject's visits together.")
+
+    let table (cancellation: CancellationToken) (analysis: Analysis) (table: Frame) : Predictions =
+        let design = analysis.Fitted.Design
+        let fresh = NewRows.find design table
+        let offsets = Array.zeroCreate<float> table.RowCount
+
+        Designer.offset design.Spec table fresh.WithMean
+        |> Option.iter (Array.iter2 (Array.set offsets) fresh.WithMean)
+
+        let means = means analysis fresh offsets
+
+        let forecasts =
+            Array.create
+                table.RowCount
+                { Value = nan
+                  ErrorVariance = nan
+                  IsNewSubject = false }
+
+        if fresh.WithCovariance.Length > 0 then
+            for row, forecast in Array.zip fresh.WithCovariance (Forecast.run cancellation analysis fresh) do
+                forecasts[row] <-
+                    if Double.IsNaN(means[row].Estimate + forecast.ErrorVariance) then
+                        { forecast with
+                            Value = nan
+                            ErrorVariance = nan }
+                    else
+                        { forecast with
+                            Value = forecast.Value + offsets[row] }
+
+        let warnings =
+            Cautions.ofFit analysis.Fitted
+            @ analysis.Warnings.Value
+            @ fresh.Warnings
+            @ outcomes means forecasts fresh
+            |> Array.ofList
+
+        let rows =
+            Array.init table.RowCount (fun row -> Prediction(row, means[row], forecasts[row]))
+
+        Predictions(rows, warnings, layOut analysis table warnings)
