@@ -13,6 +13,7 @@ internal static class App
         new MultivariateCommand(),
         new SimulateCommand(),
         new PowerCommand(),
+        new PredictCommand(),
     ];
 
     private static readonly RootCommand Root = Define();

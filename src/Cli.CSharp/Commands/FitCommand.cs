@@ -11,6 +11,7 @@ internal sealed class FitCommand : ICommand
         new MeansExtra(),
         new BootstrapExtra(),
         new PredictionExtra(),
+        new SaveExtra(),
     ];
 
     private readonly Option<string> formula = new("--formula")

@@ -1,0 +1,45 @@
+using System.CommandLine;
+
+namespace MixedModels.Cli;
+
+internal sealed class PredictCommand : ICommand
+{
+    private readonly Argument<string> model = new("MODEL") { Description = "A file that fit --save wrote." };
+
+    private readonly Option<double?> level = Numbers.Real(
+        "--level", "The level of the intervals. The default is the saved fit's.");
+
+    public PredictCommand()
+    {
+        Definition = new("predict", "Predict the rows of a file from a saved model.") { model, level };
+        DataOptions.AddTo(Definition);
+    }
+
+    public Command Definition { get; }
+
+    public IReadOnlyList<string> Examples =>
+    [
+        """
+        mixedmodels fit data/growth-incomplete.csv --formula "distance ~ sex * age + us(age | subject)" \
+            --save growth.json
+        """,
+        "mixedmodels predict growth.json data/growth-incomplete.csv",
+    ];
+
+    public Outcome Run(Session session)
+    {
+        var fit = SavedModel.Load(session.Get(model));
+        var predictions = fit
+            .WithLevel(session.Get(level) ?? fit.ConfidenceLevel)
+            .Predict(DataOptions.Read(session), session.Cancellation);
+        var outcome = new Outcome { Converged = fit.Converged };
+        outcome.Add(predictions, json =>
+        {
+            json.Text("formula", fit.Formula);
+            json.Flag("converged", fit.Converged);
+            json.Warnings(fit.Warnings);
+            PredictionJson.Write(json, predictions);
+        });
+        return outcome;
+    }
+}

@@ -1,0 +1,142 @@
+/// What fitting found, and the choices for inference. All else follows from these, the model and the data.
+module internal MixedModels.Core.SavedEstimates
+
+open System
+open MixedModels
+
+let private dfs: (string * DfMethod) list =
+    [ "satterthwaite", DfMethod.Satterthwaite
+      "kenward-roger", DfMethod.KenwardRoger
+      "kenward-roger-linear", DfMethod.KenwardRogerLinear
+      "between-within", DfMethod.BetweenWithin
+      "residual", DfMethod.Residual ]
+
+let private vcovs: (string * Vcov) list =
+    [ "model", Vcov.Model
+      "observed", Vcov.Observed
+      "cr0", Vcov.Cr0
+      "cr2", Vcov.Cr2
+      "cr3", Vcov.Cr3 ]
+
+let private informations: (string * Information) list =
+    [ "observed", Information.Observed; "expected", Information.Expected ]
+
+let writeInference (settings: InferenceSettings) : Emit.Value =
+    Emit.fields
+        [ "df", Emit.choice dfs settings.Df
+          "vcov", Emit.choice vcovs settings.Vcov
+          "information", Emit.choice informations settings.Information
+          "level", Emit.number settings.Level ]
+
+let readInference (field: Field) : InferenceSettings =
+    { Df = Field.get "df" field |> Field.choice dfs
+      Vcov = Field.get "vcov" field |> Field.choice vcovs
+      Information = Field.get "information" field |> Field.choice informations
+      Level = Field.get "level" field |> Field.number }
+
+let private free (fitted: Fitted) : Estimate[] =
+    fitted.Estimates.Value |> Array.filter (_.IsHeld >> not)
+
+let write (fitted: Fitted) : Emit.Value =
+    let record = Fitting.record fitted
+
+    let parameter (estimate: Estimate, value: float) : Emit.Value =
+        Emit.fields
+            [ "factor", Emit.text estimate.Factor
+              "group", Emit.text estimate.Group
+              "name", Emit.text estimate.Parameter.Name
+              "estimate", Emit.number value ]
+
+    let coefficient (term: string, isAliased: bool, value: float) : Emit.Value =
+        Emit.fields
+            [ "term", Emit.text term
+              "estimate", Emit.number (if isAliased then nan else value) ]
+
+    let step (step: Iteration) : Emit.Value =
+        Emit.fields
+            [ "iteration", Emit.whole step.Number
+              "step", Emit.text step.Step
+              "deviance", Emit.number step.Deviance ]
+
+    let rejected (structure: Structure, reason: string) : Emit.Value =
+        Emit.fields [ "structure", SavedSpec.writeStructure structure; "reason", Emit.text reason ]
+
+    let warning (warning: Warning) : Emit.Value =
+        Emit.fields [ "code", Emit.text warning.Code; "message", Emit.text warning.Message ]
+
+    Emit.fields
+        [ "converged", Emit.flag record.Converged
+          "deviance", Emit.number fitted.Point.Deviance
+          "coefficients",
+          Emit.list coefficient (Array.zip3 fitted.Design.Fixed.Names fitted.Aliased fitted.Point.Beta.Value)
+          "covarianceParameters", Emit.list parameter (Array.zip (free fitted) record.Theta)
+          "algorithm", Emit.text record.Algorithm
+          "convergenceRate", Emit.number record.Rate
+          "history", Emit.list step record.History
+          "rejectedStructures", Emit.list rejected fitted.Rejected
+          "warnings", Emit.list warning fitted.Warnings ]
+
+let private text (name: string) (field: Field) : string = Field.text (Field.get name field)
+
+let private number (name: string) (field: Field) : float =
+    Field.tryGet name field |> Option.fold (fun _ -> Field.number) nan
+
+/// The deviance and the coefficients are worked out again from the data, so they show whether the file is whole.
+let private requireAgreement (field: Field) (fitted: Fitted) : unit =
+    let saved =
+        Field.get "coefficients" field
+        |> Field.array (fun each -> text "term" each, number "estimate" each)
+
+    let names = Field.get "covarianceParameters" field |> Field.array (text "name")
+
+    if
+        Array.map fst saved <> fitted.Design.Fixed.Names
+        || names <> (free fitted |> Array.map _.Parameter.Name)
+    then
+        Field.damaged "its estimates are not those that its formula and its data call for"
+
+    let agrees (column: int) (_, estimate: float) : bool =
+        let stdError = Basis.norm (Basis.row fitted.Point.Root.Value column)
+
+        if fitted.Aliased[column] then
+            Double.IsNaN estimate
+        else
+            abs (estimate - fitted.Point.Beta.Value[column])
+            <= 1e-4 * stdError + 1e-10 * abs estimate
+
+    let deviance = number "deviance" field
+
+    if
+        not (
+            abs (deviance - fitted.Point.Deviance) <= 1e-4 + 1e-9 * abs deviance
+            && Array.forall id (Array.mapi agrees saved)
+        )
+    then
+        Field.damaged
+            "its data and its covariance parameters do not give the deviance and the coefficients that it records"
+
+let read (design: Design) (field: Field) : Fitted =
+    let step (each: Field) : Iteration =
+        Iteration(Field.get "iteration" each |> Field.whole 0 Int32.MaxValue, text "step" each, number "deviance" each)
+
+    let fitted =
+        Fitting.restore
+            Settings.Default
+            design
+            { Theta =
+                Field.get "covarianceParameters" field
+                |> Field.array (Field.get "estimate" >> Field.number)
+              Converged = Field.flag (Field.get "converged" field)
+              Algorithm = text "algorithm" field
+              History = Field.get "history" field |> Field.array step
+              Rate = number "convergenceRate" field }
+
+    requireAgreement field fitted
+
+    { fitted with
+        Rejected =
+            Field.get "rejectedStructures" field
+            |> Field.list (fun each -> SavedSpec.readStructure (Field.get "structure" each), text "reason" each)
+        Warnings =
+            Field.get "warnings" field
+            |> Field.list (fun each -> Warning(text "code" each, text "message" each)) }
