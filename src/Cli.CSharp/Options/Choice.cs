@@ -9,7 +9,7 @@ internal static class Choice
     public static Option<T> Of<T>(string name, string description, params (string Word, T Value)[] choices)
     {
         var words = Array.ConvertAll(choices, choice => choice.Word);
-        return new WithDefault<T>(name, choices[0].Value)
+        return new DefaultedOption<T>(name, choices[0].Value)
         {
             Description = $"{description} One of: {string.Join(", ", [words[0] + " (the default)", .. words[1..]])}.",
             HelpName = "CHOICE",
@@ -26,11 +26,5 @@ internal static class Choice
                 return choices[Math.Max(index, 0)].Value;
             },
         };
-    }
-
-    /// <summary>The parser's own defaults would show in the help by their names in C#.</summary>
-    public sealed class WithDefault<T>(string name, T value) : Option<T>(name)
-    {
-        public T Default => value;
     }
 }

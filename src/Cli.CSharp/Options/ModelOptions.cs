@@ -74,7 +74,7 @@ internal static class ModelOptions
 
     private static MixedModel WithSettings(MixedModel model, Session session)
     {
-        model = session.Get(Start) is { Length: > 0 } start ? model.WithStart(start) : model;
+        model = session.Get(Start) is { } start ? model.WithStart(start) : model;
         model = session.Get(MaxIterations) is { } iterations ? model.WithMaxIterations(iterations) : model;
         model = session.Get(Threads) is { } threads ? model.WithMaxThreads(threads) : model;
         return model

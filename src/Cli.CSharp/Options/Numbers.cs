@@ -25,7 +25,7 @@ internal static class Numbers
     };
 
     /// <summary>Numbers with commas between them.</summary>
-    public static Option<double[]?> Reals(string name, string description) => new(name)
+    public static Option<double[]?> Reals(string name, string description) => new DefaultedOption<double[]?>(name, null)
     {
         Description = description,
         HelpName = "X,Y,...",

@@ -15,7 +15,7 @@ internal sealed class Session(ParseResult parsed, Terminal terminal, Cancellatio
     public IEnumerable<string> Words => parsed.Tokens.Select(token => token.Value);
 
     public T? Get<T>(Option<T> option) =>
-        option is Choice.WithDefault<T> choice && !Has(option) ? choice.Default : parsed.GetValue(option);
+        option is DefaultedOption<T> defaulted && !Has(option) ? defaulted.Default : parsed.GetValue(option);
 
     public T Get<T>(Argument<T> argument) => parsed.GetRequiredValue(argument);
 

@@ -65,11 +65,13 @@ let private structures (fitted: Fitted) : (string * string) list =
           "Fell back to", Printer.structure fitted.Design.Residual.Structure ]
 
 let private convergence (fitted: Fitted) : string =
-    (if fitted.Converged then
-         "converged in "
-     else
-         "stopped without converging after ")
-    + Numerals.counted (iterations fitted) "iteration"
+    let ending =
+        match fitted.Converged, iterations fitted with
+        | true, 0 -> "converged at its starting values"
+        | true, count -> "converged in " + Numerals.counted count "iteration"
+        | false, count -> "stopped without converging after " + Numerals.counted count "iteration"
+
+    ending
     + " (algorithm "
     + fitted.Algorithm
     + (if Double.IsNaN fitted.Rate then

@@ -7,7 +7,7 @@ namespace Api.Tests;
 /// <summary>A run of the command, in this process.</summary>
 internal sealed record Run(int Exit, string Output, string Error)
 {
-    public JsonElement Json => JsonElement.Parse(Output);
+    internal JsonElement Json => Output.Length > 0 ? JsonElement.Parse(Output) : throw new InvalidOperationException(Error);
 
     public static Run Command(params string[] args) => With(args);
 
