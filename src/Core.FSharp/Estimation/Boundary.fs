@@ -111,6 +111,8 @@ module internal Boundary =
             None
 
     let contacts (regions: Region[]) (point: Point) : Contact[] =
+        let point = defaultArg (Point.rough point) point
+
         regions
         |> Array.choose (fun region ->
             if region.Confinement = Confinement.Factored then

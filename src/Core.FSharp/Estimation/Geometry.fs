@@ -50,7 +50,7 @@ module internal Geometry =
         let solve (curved: bool) (hessian: Matrix) : Quadratic option =
             Quadratic.inChart chart curved walled walled.PairTraces.Value (Some hessian)
 
-        let observed = solve (contacts.Length > 0) walled.Hessian.Value
+        let observed = lazy (solve (contacts.Length > 0) walled.Hessian.Value)
 
         let covariance (model: Quadratic option) : Matrix =
             match model with
@@ -58,14 +58,18 @@ module internal Geometry =
             | None -> Algebra.init count count (fun _ _ -> nan)
 
         let fromObserved, fromExpected =
-            lazy (covariance observed), lazy (covariance (solve false walled.ExpectedHessian.Value))
+            lazy (covariance observed.Value), lazy (covariance (solve false walled.ExpectedHessian.Value))
 
         let reporting =
             lazy (CovarianceModel.jacobian CovarianceModel.toReported problem.Model)
 
         { Contacts = contacts
           Unidentified =
-            Option.toArray observed
+            // A definite average information leaves no direction flat.
+            (if point.Rough.Value.IsSome then
+                 [||]
+             else
+                 Option.toArray observed.Value)
             |> Array.collect _.Flat.Value
             |> Array.map (fun flat ->
                 moved reporting point.PairTraces.Value (Chain.push outputs.Value (Algebra.asColumn flat)).Data)

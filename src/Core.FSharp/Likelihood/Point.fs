@@ -40,6 +40,8 @@ type internal Point =
         Gradient: Lazy<float[]>
         /// A cheap positive semi-definite stand-in for the Hessian: ML's expected one, or the average information.
         Metric: Lazy<Matrix>
+        /// Stand-ins for `PairTraces` and `Hessian`, where those are dear and the average information is definite.
+        Rough: Lazy<(Matrix * Matrix) option>
         Hessian: Lazy<Matrix>
         /// tr(V⁻¹V_rV⁻¹V_s), which is ML's expected Hessian. It is singular only where V itself is not identified.
         PairTraces: Lazy<Matrix>
@@ -51,3 +53,12 @@ type internal Point =
         /// One for each group of subjects that share visits. Empty under the other evaluators.
         Completions: Lazy<Completion[]>
     }
+
+module internal Point =
+    /// The point with its rough curvature for the exact, if it has one. That steers and judges, but gives no variances.
+    let rough (point: Point) : Point option =
+        point.Rough.Value
+        |> Option.map (fun (pairTraces, hessian) ->
+            { point with
+                PairTraces = lazy pairTraces
+                Hessian = lazy hessian })

@@ -10,6 +10,15 @@ type internal Mix =
       Mean: float
       Residual: float }
 
+/// A stand-in for the Hessian, where the traces of pairs cost too much for that.
+[<ReferenceEquality>]
+type internal Metric =
+    {
+        Information: Matrix
+        /// Those traces cost many steps, and this determines θ so well that it can also judge convergence.
+        Suffices: bool
+    }
+
 /// What an evaluator supplies. `Profile` makes the derivatives of the deviance from it.
 [<ReferenceEquality>]
 type internal Sums =
@@ -22,8 +31,7 @@ type internal Sums =
         Pairs: Mix -> Matrix
         /// A row for each T′V_rT, as `Profile.pack` lays it out.
         Sensitivities: Lazy<Matrix>
-        /// A stand-in for the Hessian, where the traces of pairs cost too much for that.
-        Metric: Lazy<Matrix> option
+        Metric: Lazy<Metric> option
         Weighted: Matrix -> WeightedTerms
         /// Given the mix that makes the gradient.
         Completions: Mix -> Completion[]
@@ -95,6 +103,11 @@ module internal Profile =
             Algebra.accumulate -1.0 (gram (Form.cell rank 0) rank) h
             h
 
+        let metric = lazy (sums.Value.Metric |> Option.map _.Value)
+
+        let rough (metric: Metric) : Matrix * Matrix =
+            metric.Information, Algebra.addScaled metric.Information 1.0 (sums.Value.Seconds score)
+
         { Theta = theta
           Deviance = deviance
           Beta =
@@ -104,7 +117,8 @@ module internal Profile =
           Root = lazy (Algebra.times mean.Basis (transform.Value.Slice(0, 0, rank, rank)))
           Tolerance = tolerance
           Gradient = lazy (sums.Value.Slopes score)
-          Metric = lazy (defaultArg sums.Value.Metric pairTraces).Value
+          Metric = lazy (metric.Value |> Option.map _.Information |> Option.defaultWith pairTraces.Force)
+          Rough = lazy (metric.Value |> Option.filter _.Suffices |> Option.map rough)
           Hessian = lazy (hessian ())
           PairTraces = pairTraces
           ExpectedHessian =

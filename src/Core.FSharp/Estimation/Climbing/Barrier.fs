@@ -31,6 +31,7 @@ let private penalise (point: Point) (weight: float, wall: IBlock) : Point =
         Deviance = point.Deviance - weight * wall.LogDeterminant
         Gradient = lazy (Array.map2 (fun own slope -> own - weight * slope) point.Gradient.Value (slopes count wall))
         Metric = plus pairs point.Metric
+        Rough = lazy None
         PairTraces = plus pairs point.PairTraces
         ExpectedHessian = plus pairs point.ExpectedHessian
         Hessian = plus (Algebra.addScaled pairs -1.0 seconds) point.Hessian }

@@ -3,6 +3,10 @@ module internal MixedModels.Core.Newton
 
 open MixedModels
 
+/// Steps on a rough curvature converge linearly, so after this many the exact one is worth its cost.
+[<Literal>]
+let private MostRoughSteps = 25
+
 /// What the last step was like.
 [<NoEquality; NoComparison>]
 type private Last =
@@ -50,7 +54,7 @@ let private prefersScoring
     | _ -> isIndefinite () && decrement () > 1.0
 
 /// The next point and how it was reached, or else how the climb ends.
-let private step (problem: Problem) (point: Point) (last: Last) : Result<string * Proposal * Point, Ending> =
+let private stepAt (problem: Problem) (point: Point) (last: Last) : Result<string * Proposal * Point, Ending> =
     let algorithm = problem.Settings.Algorithm
     let newton = lazy (Climb.observed problem point)
 
@@ -99,6 +103,20 @@ let private step (problem: Problem) (point: Point) (last: Last) : Result<string 
                 Ending.Stalled
         )
 
+/// `auto` keeps to a rough curvature for as long as that makes headway. Its steps are then all scoring steps.
+let private step (problem: Problem) (climb: Climb) (last: Last) : Result<string * Proposal * Point, Ending> =
+    let isPatient =
+        problem.Settings.Algorithm = Algorithm.Auto && climb.Iterations < MostRoughSteps
+
+    match
+        (if isPatient then Point.rough climb.Point else None)
+        |> Option.map (fun rough -> stepAt problem rough last)
+    with
+    | None
+    | Some(Error Ending.Stalled) -> stepAt problem climb.Point last
+    | Some(Ok("newton", proposal, next)) -> Ok("scoring", proposal, next)
+    | Some result -> result
+
 /// Goes on with a climb, until it has so many iterations.
 let climb (problem: Problem) (limit: int) (from: Climb) : Climb =
     let mutable climb, ending = from, None
@@ -109,7 +127,7 @@ let climb (problem: Problem) (limit: int) (from: Climb) : Climb =
           WasNewton = false }
 
     while ending.IsNone do
-        match step problem climb.Point last with
+        match step problem climb last with
         | Error how -> ending <- Some how
         | Ok _ when climb.Iterations >= limit -> ending <- Some Ending.Limit
         | Ok(name, proposal, next) ->

@@ -3,6 +3,10 @@ module internal MixedModels.Core.BlockEvaluator
 
 open MixedModels.Kernels
 
+/// From this many rows, a block's traces of pairs are worth avoiding.
+[<Literal>]
+let private LargeBlock = 2000
+
 /// A run of blocks, and a matrix with their rows one after another.
 [<ReferenceEquality>]
 type private Run = { Blocks: IBlock[]; Rows: Matrix }
@@ -146,19 +150,27 @@ let private sums (threads: int) (count: int) (solved: Run[]) (transform: Matrix)
         result
 
     // Gilmour, Thompson and Cullis (1995). It can vanish where the information does not, so it gets a floor.
-    let averageInformation () : Matrix =
+    let averageInformation () : Metric =
         let result =
             Algebra.addScaled
                 first.OfResidual
                 -1.0
                 (Algebra.rowGram (first.Projected.Slice(0, rank * width, count, rank)))
 
-        let floor = Algebra.rowGram first.Traces
+        let floors =
+            Array.init count (fun r -> 1e-4 * pown first.Traces[r, 0] 2 / float rows)
+
+        let suffices =
+            runs
+            |> Array.exists (_.Blocks >> Array.exists (fun block -> block.Rows.Length >= LargeBlock))
+            && Array.forall2 (>) (Algebra.diagonal result) floors
+            && (Algebra.cholesky 1e-4 result).IsSome
 
         for r in 0 .. count - 1 do
-            Algebra.set result r r (max result[r, r] (1e-4 * floor[r, r] / float rows))
+            Algebra.set result r r (max result[r, r] floors[r])
 
-        result
+        { Information = result
+          Suffices = suffices }
 
     { Slopes = fun mix -> Array.init count (fun r -> Profile.ofScale mix first.Traces[r, 0] (projected r))
       Seconds = fun mix -> sum threads runs count count (addSeconds mix)

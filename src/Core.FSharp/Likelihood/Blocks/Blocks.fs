@@ -109,12 +109,9 @@ let private dense (planner: Planner) (terms: int list) (rows: int[]) : Planned =
     { Rows = rows
       At = factor >> Option.map (fun block -> block rows) }
 
-let private leaf
-    (rows: int[])
-    (create: int[] -> (int -> int -> Dual) -> Lazy<int -> int -> Dual> -> IBlock option)
-    : Planned =
+let private markov (rows: int[]) : Planned =
     { Rows = rows
-      At = fun context -> create rows context.Value context.Entry }
+      At = fun context -> MarkovBlock.create rows context.Value context.Entry }
 
 let private withTerm (model: CovarianceModel) (inner: Planned) (index: int) : Planned =
     let term, rows = model.Random[index], inner.Rows
@@ -178,13 +175,13 @@ let rec private block (planner: Planner) (terms: int list) (rows: int[]) : Plann
         |> guarded model terms
 
     match planner.Subjects with
-    | None when inner.IsEmpty -> wrap (leaf rows DiagonalBlock.create)
+    | None when inner.IsEmpty -> wrap (DiagonalBlock.plan model rows)
     | Some subjects when isConstant rows subjects && not inner.IsEmpty && rows.Length > SmallBlock -> crossed ()
     | Some subjects when isConstant rows subjects ->
         let ordered = Array.sortBy model.SiteOf rows
 
         if inner.IsEmpty && model.Residual.Form.Dependence = Dependence.Markov then
-            wrap (leaf ordered MarkovBlock.create)
+            wrap (markov ordered)
         else
             wrap (dense planner inner ordered)
     | _ ->

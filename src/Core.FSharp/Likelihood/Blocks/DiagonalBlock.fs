@@ -1,44 +1,100 @@
 /// A block of independent rows. Their variances are linear in θ.
 module internal MixedModels.Core.DiagonalBlock
 
+open System.Collections.Generic
 open MixedModels
 open MixedModels.Kernels
 
-/// From the covariance of two rows, without and with derivatives.
-let create (rows: int[]) (value: int -> int -> Dual) (entry: Lazy<int -> int -> Dual>) : IBlock option =
-    let variances = rows |> Array.map (fun row -> (value row row).Value)
-    let numbers = lazy (rows |> Array.map (fun row -> entry.Value row row))
+/// Rows by kind: those of one site and group have one variance.
+[<ReferenceEquality>]
+type private Kinds =
+    {
+        OfRow: int[]
+        /// A row of each kind.
+        Examples: int[]
+        Counts: float[]
+    }
+
+let private classify (model: CovarianceModel) (rows: int[]) : Kinds =
+    let numbers, examples = Dictionary<int, int>(), ResizeArray<int>()
+    let kinds = Array.zeroCreate<int> rows.Length
+
+    for i in 0 .. rows.Length - 1 do
+        let key =
+            model.SiteOf rows[i] * model.Residual.Groups.Length
+            + model.Residual.GroupOf rows[i]
+
+        if not (numbers.TryGetValue(key, &kinds[i])) then
+            kinds[i] <- examples.Count
+            numbers.Add(key, examples.Count)
+            examples.Add rows[i]
+
+    let counts = Array.zeroCreate<float> examples.Count
+
+    for kind in kinds do
+        counts[kind] <- counts[kind] + 1.0
+
+    { OfRow = kinds
+      Examples = examples.ToArray()
+      Counts = counts }
+
+let private scaleRows (kinds: Kinds) (scales: float[]) (b: Matrix) : Matrix =
+    if scales.Length = 1 && b.Stride = b.Columns then
+        let product = Matrix(b.Rows, b.Columns)
+        Algebra.accumulate scales[0] b product
+        product
+    else
+        Algebra.init b.Rows b.Columns (fun i j -> scales[kinds.OfRow[i]] * b[i, j])
+
+let private create (rows: int[]) (kinds: Kinds) (variances: float[]) (numbers: Lazy<Dual[]>) : IBlock =
     let parameters = lazy (Direction.parameters numbers.Value)
+    let precisions = variances |> Array.map (fun variance -> 1.0 / variance)
 
     let derivatives (direction: Direction) : float[] =
         Array.map (Direction.derivative direction) numbers.Value
 
     let relative (direction: Direction) : float[] =
-        Array.map2 (/) (derivatives direction) variances
+        Array.map2 (*) (derivatives direction) precisions
 
-    if variances |> Array.forall (fun variance -> variance > 0.0) then
-        Some
-            { new IBlock with
-                member _.Rows = rows
-                member _.LogDeterminant = Algebra.sumOfLogs rows.Length (fun i -> variances[i])
-                member _.Tolerance = 1.0
+    { new IBlock with
+        member _.Rows = rows
+        member _.LogDeterminant = Algebra.dot kinds.Counts (Array.map log variances)
+        member _.Tolerance = 1.0
+        member _.Solve b = scaleRows kinds precisions b
+        member _.Parameters = parameters.Value
+        member _.Curved = [||]
 
-                member _.Solve b =
-                    Algebra.init b.Rows b.Columns (fun i j -> b[i, j] / variances[i])
+        member _.Apply(direction, b) =
+            scaleRows kinds (derivatives direction) b
 
-                member _.Parameters = parameters.Value
-                member _.Curved = [||]
+        member _.Trace direction =
+            Algebra.dot kinds.Counts (relative direction)
 
-                member _.Apply(direction, b) =
-                    let slopes = derivatives direction
-                    Algebra.init b.Rows b.Columns (fun i j -> slopes[i] * b[i, j])
+        member _.AddPairTraces target =
+            let weigh = Array.map2 (fun count slope -> sqrt count * slope) kinds.Counts
 
-                member _.Trace direction = Array.sum (relative direction)
+            let slopes =
+                parameters.Value
+                |> Array.map (Direction.first >> relative >> weigh >> Algebra.asColumn)
 
-                member _.AddPairTraces target =
-                    let slopes =
-                        parameters.Value |> Array.map (Direction.first >> relative >> Algebra.asColumn)
+            Direction.scatter parameters.Value 1.0 (Direction.pairs slopes slopes) target }
 
-                    Direction.scatter parameters.Value 1.0 (Direction.pairs slopes slopes) target }
-    else
-        None
+let plan (model: CovarianceModel) (rows: int[]) : Planned =
+    let kinds = classify model rows
+
+    let at (context: BlockContext) : IBlock option =
+        let variances =
+            kinds.Examples |> Array.map (fun row -> (context.Value row row).Value)
+
+        if variances |> Array.forall (fun variance -> variance > 0.0) then
+            Some(
+                create
+                    rows
+                    kinds
+                    variances
+                    (lazy (kinds.Examples |> Array.map (fun row -> context.Entry.Value row row)))
+            )
+        else
+            None
+
+    { Rows = rows; At = at }
