@@ -54,7 +54,8 @@ type internal Fitted =
         Point: Point
         /// Whether each column of X depends on earlier ones.
         Aliased: bool[]
-        /// Columns that span the null space of X: Lβ is estimable where L·NullSpace = 0.
+        /// Columns that span the null space of X: Lβ is estimable where L·NullSpace = 0. There is one for each
+        /// aliased column, in order, with 1 for that column and 0 for the other aliased ones.
         NullSpace: Matrix
         /// V's independent blocks at the estimate.
         Blocks: Lazy<IBlock[]>

@@ -1,7 +1,13 @@
 /// Which combinations of the coefficients the data determine.
 module internal MixedModels.Core.Estimability
 
-open MixedModels.Kernels
+let columnLengths (x: ModelMatrix) : float[] =
+    let sums = Array.zeroCreate<float> x.Names.Length
+
+    for row in 0 .. x.Rows - 1 do
+        ModelMatrix.iterRow x row (fun column value -> sums[column] <- sums[column] + value * value)
+
+    Array.map sqrt sums
 
 /// Each aliased column of X, and the weights on the other columns that make it up.
 let dependencies (fitted: Fitted) : (int * float[])[] =
@@ -12,24 +18,15 @@ let dependencies (fitted: Fitted) : (int * float[])[] =
     if aliased.Length = 0 then
         [||]
     else
-        let norms, nulls = Columns.norms fitted.Design.Fixed, fitted.NullSpace
-
-        // Null vectors that each hold one aliased column, with weight 1, whatever basis the fit chose.
-        let pivots =
-            MathNet.Numerics.LinearAlgebra.Double.DenseMatrix
-                .Create(aliased.Length, aliased.Length, System.Func<int, int, float>(fun i j -> nulls[aliased[i], j]))
-                .Inverse()
-
-        let reduced: Matrix =
-            Algebra.times nulls (Algebra.init aliased.Length aliased.Length (fun i j -> pivots.At(i, j)))
+        let norms, nulls = columnLengths fitted.Design.Fixed, fitted.NullSpace
 
         aliased
         |> Array.mapi (fun k column ->
             let weight (j: int) : float =
                 let isNoise =
-                    norms[column] = 0.0 || abs reduced[j, k] * norms[j] < 1e-9 * norms[column]
+                    norms[column] = 0.0 || abs nulls[j, k] * norms[j] < 1e-9 * norms[column]
 
-                if fitted.Aliased[j] || isNoise then 0.0 else -reduced[j, k]
+                if fitted.Aliased[j] || isNoise then 0.0 else -nulls[j, k]
 
             column, Array.init norms.Length weight)
 

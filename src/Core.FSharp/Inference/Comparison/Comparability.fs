@@ -7,6 +7,17 @@ let private offsets (design: Design) : float[] =
     design.Offset
     |> Option.defaultWith (fun () -> Array.zeroCreate design.Rows.Length)
 
+let private beside (right: ModelMatrix) (left: ModelMatrix) : ModelMatrix =
+    let moved =
+        right.Slots
+        |> Array.map (fun slot ->
+            { slot with
+                First = slot.First + left.Names.Length })
+
+    { left with
+        Names = Array.append left.Names right.Names
+        Slots = Array.append left.Slots moved }
+
 /// How the smaller model's mean lies in the larger's.
 [<RequireQualifiedAccess>]
 type Means =
@@ -24,7 +35,9 @@ let means (smaller: Fitted) (larger: Fitted) : Means =
                  First = 0
                  Values = Array.map2 (-) (offsets smaller.Design) (offsets larger.Design) } |] }
 
-    let triangle = Columns.triangle [ larger.Design.Fixed; smaller.Design.Fixed; shift ]
+    // Its columns stand in for those of the three matrices in any least squares problem.
+    let triangle =
+        Mean.triangle larger.Settings.Threads (larger.Design.Fixed |> beside smaller.Design.Fixed |> beside shift) [||]
 
     let kept (first: int) (fitted: Fitted) : float[][] =
         [| for j in 0 .. fitted.Aliased.Length - 1 do

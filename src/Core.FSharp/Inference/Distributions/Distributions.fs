@@ -107,9 +107,6 @@ let fUpper (numDf: float) (denDf: float) (f: float) : float =
         1.0
         - SpecialFunctions.BetaRegularized(0.5 * numDf, 0.5 * denDf, ratio / (1.0 + ratio))
 
-/// The f with P(F > f) = p.
-let fUpperQuantile (numDf: float) (denDf: float) (p: float) : float = invertTail (fUpper numDf denDf) 2.0 p
-
 /// P(|T| > |t|).
 let tTwoSided (df: float) (t: float) : float = fUpper 1.0 df (t * t)
 

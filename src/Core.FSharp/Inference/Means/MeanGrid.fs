@@ -82,11 +82,10 @@ module internal MeanGrid =
 
                 let seen = Array.zeroCreate<float> (int (Axis.count factors))
 
-                design.Rows
-                |> Array.iteri (fun i row ->
+                for row in design.Rows do
                     if restricted |> List.forall (fun axis -> axis.Codes.Value[row] >= 0) then
                         let cell = Axis.combination factors (fun axis -> axis.Codes.Value[row])
-                        seen[cell] <- seen[cell] + (design.Weights |> Option.fold (fun _ weights -> weights[i]) 1.0))
+                        seen[cell] <- seen[cell] + 1.0
 
                 Array.init size (fun cell -> seen[Axis.project axes factors cell])
             else

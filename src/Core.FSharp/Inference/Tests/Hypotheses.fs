@@ -19,13 +19,13 @@ type private Image =
 /// Types I and II take the geometry of the unweighted X. Type III asks only which columns depend on which.
 let private imaging (kind: AnovaType) (analysis: Analysis) : Indicator -> Image =
     let x = analysis.Fitted.Design.Fixed
-    let norms = Columns.norms x
+    let norms = Estimability.columnLengths x
 
     let place, precision =
         if kind = AnovaType.III then
             Array.map2 (*) norms, 1e-8
         else
-            Algebra.apply (Columns.triangle [ x ]), 1e-11
+            Algebra.apply (Mean.triangle analysis.Fitted.Settings.Threads x [||]), 1e-11
 
     fun indicator ->
         let weights = Array.copy indicator.Weights
