@@ -19,8 +19,12 @@ let ``residuals line up with the rows of a table in any order`` (terms: string, 
     let fitted =
         Study.fit (Study.spec terms isWeighted) (Frame.rows backwards (Study.blanked Study.isMissed))
 
-    let book, rows =
-        Study.Textbook fitted, [| 0 .. Study.Rows - 1 |] |> Array.filter (Study.isMissed >> not)
+    let book = Study.Textbook fitted
+
+    let rows =
+        [| 0 .. Study.Rows - 1 |]
+        |> Array.filter (Study.isMissed >> not)
+        |> Array.sortBy (fun row -> row / 5, Array.tryItem row book.Design.Residual.Sites)
 
     let r, marginal = Study.pick rows rows book.R, book.Errors rows
     let conditional = r * book.Precision rows * marginal
