@@ -63,6 +63,7 @@ public sealed record ReadOptions
     {
         Require(Separator is not ('"' or '\r' or '\n'), "The separator cannot be a quote or the end of a line.");
         Require(DecimalMark is null or '.' or ',', "The decimal mark must be a point or a comma.");
+        Require(DateOrder is not { } order || Enum.IsDefined(order), "That is not an order of day, month and year.");
         Require(!(HeaderLine < 1 || FirstLine < 1 || LastLine < 1), "Lines are counted from 1.");
         Require(!(FirstLine <= HeaderLine), "The first line of data must come after the header's line.");
         Require(!(LastLine < FirstLine || LastLine <= HeaderLine), "The last line of data comes before the first.");

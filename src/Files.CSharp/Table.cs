@@ -65,7 +65,7 @@ public sealed partial class Table : Reportable
     /// <param name="namesTo">The name of the new column of visits.</param>
     /// <param name="valuesTo">The name of the new column of values.</param>
     /// <returns>
-    /// The other columns, the two new ones, and a column <c>row</c> that numbers the wide rows, unless that name is taken.
+    /// The other columns, the two new ones, and <c>row</c>, which numbers the wide rows unless its name is taken.
     /// </returns>
     /// <exception cref="InputException">A column is not there, or a new name is taken.</exception>
     public Table ToLong(IEnumerable<string> columns, string namesTo, string valuesTo)

@@ -21,7 +21,8 @@ public class FormatTests
     public void WesternEncodingsAreRecognised(string name, bool hasMark)
     {
         var encoding = Encoding.GetEncoding(name);
-        var table = Samples.Read([.. hasMark ? encoding.GetPreamble() : [], .. encoding.GetBytes("Größe;x\n1;süß €\n")]);
+        var mark = hasMark ? encoding.GetPreamble() : [];
+        var table = Samples.Read([.. mark, .. encoding.GetBytes("Größe;x\n1;süß €\n")]);
         Assert.Equal(["Größe", "x"], table.ColumnNames);
         Assert.Equal(["süß €"], table.Labels("x"));
         Assert.Equal(name == "windows-1252", table.Notes.Any(note => note.Contains("--encoding")));
@@ -45,6 +46,14 @@ public class FormatTests
         Assert.Single(Samples.Column(["é a", "e\u0301 a", "é\u00A0a", "\u200Bé a\0"]).Labels("x").Distinct());
 
     [Theory]
+    [InlineData("Vie\u0323\u0302t", "Việt")]
+    [InlineData("\u0438\u0306", "й")]
+    [InlineData("\u30AB\u3099", "ガ")]
+    [InlineData("\u1112\u1161\u11AB", "한")]
+    public void AccentsAreJoinedToTheirLetters(string stored, string label) =>
+        Assert.Equal(label, Samples.Column([stored]).Labels("x")[0]);
+
+    [Theory]
     [InlineData("growth-5.xpt")]
     [InlineData("growth-8.xpt")]
     [InlineData("growth.xlsx")]
@@ -52,7 +61,8 @@ public class FormatTests
     public void OtherProgramsFilesAreReadFromFilesPipesAndGzip(string name)
     {
         var bytes = Samples.Fixture(name);
-        foreach (var table in new[] { Samples.Read(bytes), Table.Read(new Pipe(bytes)), Samples.Read(Samples.Gzip(bytes)) })
+        Table[] tables = [Samples.Read(bytes), Table.Read(new Pipe(bytes)), Samples.Read(Samples.Gzip(bytes))];
+        foreach (var table in tables)
         {
             Expect.Growth(table);
             Assert.Equal(table.Numbers("age").Select(age => Samples.Day("2020-01-01") + age), table.Numbers("date"));
@@ -63,7 +73,8 @@ public class FormatTests
 
     [Fact]
     public void Version8HasLongNamesAndMoments() =>
-        Assert.Equal("2020-01-09 06:00:00", Samples.Read(Samples.Fixture("growth-8.xpt")).Labels("moment_of_measurement")[0]);
+        Assert.Equal(
+            "2020-01-09 06:00:00", Samples.Read(Samples.Fixture("growth-8.xpt")).Labels("moment_of_measurement")[0]);
 
     [Fact]
     public void ATransportFileWithTwoDataSetsNeedsAChoice()
@@ -90,7 +101,8 @@ public class FormatTests
     {
         static string Text(string at, string text) => $"<c r='{at}' t='inlineStr'><is><t>{text}</t></is></c>";
         var table = Samples.Read(Workbook(
-            $"<sheetData><row r='1'>{Text("B1", "Title")}</row><row r='3'>{Text("B3", "id")}{Text("C3", "y")}{Text("D3", "z")}</row>"
+            $"<sheetData><row r='1'>{Text("B1", "Title")}</row>"
+            + $"<row r='3'>{Text("B3", "id")}{Text("C3", "y")}{Text("D3", "z")}</row>"
             + $"<row r='4'>{Text("B4", "01")}<c r='C4'><v>1.234</v></c><c r='D4'><v>1</v></c></row>"
             + $"<row r='5'>{Text("C5", "2.5")}{Text("D5", "high")}</row>"
             + $"<row r='6'>{Text("B6", "1")}<c r='C6' t='e'><v>#N/A</v></c><c r='D6'><v>2</v></c></row></sheetData>"
@@ -154,10 +166,21 @@ public class FormatTests
         Expect.Refused(() => Table.Read(AppContext.BaseDirectory), "folder");
     }
 
+    [Fact]
+    public void ReadingTextLoadsNoOtherReader()
+    {
+        var context = new RecordingContext();
+        var table = context.LoadFromAssemblyPath(typeof(Table).Assembly.Location).GetType(typeof(Table).FullName!)!;
+        table.GetMethod(nameof(Table.Read), [typeof(string)])!.Invoke(null, [Samples.GrowthPath]);
+        Assert.Contains("MixedModels.Core", context.Asked);
+        Assert.Empty(context.Asked.Intersect(["ExcelDataReader", "Parquet", "System.Data.Common"]));
+    }
+
     private static byte[] Workbook(string sheet)
     {
         const string Schemas = "http://schemas.openxmlformats.org";
-        const string Main = $"xmlns='{Schemas}/spreadsheetml/2006/main' xmlns:r='{Schemas}/officeDocument/2006/relationships'";
+        const string Main =
+            $"xmlns='{Schemas}/spreadsheetml/2006/main' xmlns:r='{Schemas}/officeDocument/2006/relationships'";
         return Samples.Zip(
             ("xl/workbook.xml", $"<workbook {Main}><sheets><sheet name='A' sheetId='1' r:id='a'/></sheets></workbook>"),
             ("xl/_rels/workbook.xml.rels", $"<Relationships xmlns='{Schemas}/package/2006/relationships'>"

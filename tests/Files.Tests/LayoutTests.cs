@@ -24,11 +24,13 @@ public class LayoutTests
         ["Excel's hint"] = (() => "sep=:\n" + Text.Replace(',', ':'), ""),
         ["spaces"] = (() => Each((cells, _) => string.Concat(cells.Select(cell => $"{Dotted(cell),10}"))), "spaces"),
         ["spaces and decimal commas"] = (() => Each((cells, _) => Spaced(cells).Replace(".5", ",5")), "spaces"),
-        ["Markdown"] = (() => Below("|---|---|--:|--:|", Each((cells, _) => $"| {string.Join(" | ", cells)} |")), "bars"),
+        ["Markdown"] =
+            (() => Below("|---|---|--:|--:|", Each((cells, _) => $"| {string.Join(" | ", cells)} |")), "bars"),
         ["psql"] = (() => Below("---+---+---+---", Text.Replace(",", " | ")) + "(108 rows)\n", "line 111"),
         ["fence"] = (() => "```csv\n" + Text + "```\n", ""),
         ["titles"] = (() => "Growth study,,,\nExported, for analysis,,\n,,,\n" + Text, "line 4"),
-        ["listing"] = (() => "A study of dental growth\nPotthoff and Roy data\n\n" + Each((cells, _) => Spaced(cells)), "line 4"),
+        ["listing"] =
+            (() => "A study of dental growth\nPotthoff and Roy data\n\n" + Each((cells, _) => Spaced(cells)), "line 4"),
         ["settings"] = (() => "Study:,Growth,Site:,North\nRows,108\n\n" + Text, "line 4"),
         ["comments"] = (() => "# a, b, c, d\n" + Text.Replace("\nM03,Male,8", "\n# checked\nM03,Male,8"), "line 11"),
         ["header as a comment"] = (() => "# " + Text, ""),
@@ -38,7 +40,8 @@ public class LayoutTests
         ["total"] = (() => Text + "Total,,1188,2394\n", "line 110"),
         ["summaries and a source"] = (() => Text + "\nMean,,11,24\nSD,,2,3\nSource: Potthoff, Roy\n", "lines 111, 112"),
         ["subtotals"] = (() => Text.Replace("\nM02,Male,8", "\nM01 Total,,44,111\nM02,Male,8"), "line 6"),
-        ["repeated header"] = (() => Text.Replace("\nF01,Female,8", "\nsubject,sex,age,distance\nF01,Female,8"), "repeated"),
+        ["repeated header"] =
+            (() => Text.Replace("\nF01,Female,8", "\nsubject,sex,age,distance\nF01,Female,8"), "repeated"),
         ["write.csv"] = (() => Each((cells, row) => (row > 0 ? $"\"{row}\"," : "\"\",") + Csv(cells)), ""),
         ["write.table"] = (() => Each((cells, row) => (row > 0 ? $"\"{row}\" " : "") + Spaced(cells)), "rows' names"),
         ["notes in a column"] = (() => Each((cells, row) => Csv(cells) + (row > 0 ? ",\"a; b|c,\nd\"" : ",note")), ""),
@@ -88,6 +91,7 @@ public class LayoutTests
 
     [Theory]
     [InlineData("a,b,c\n1,2,3\n4,5,6,7\n1,2,3\n", "line 3", "4 fields")]
+    [InlineData("a,b,c\n1,2,3\n4,5,5,\n1,2,3\n1,2,3\n", "line 3", "4 fields")]
     [InlineData("a,b,c\n1,2,3\n4,5\n1,2,3\n", "line 3", "--pad-short-rows")]
     [InlineData("a,b,c\nA,2,3\nB,2,3\nB,5", "line 4", "2 fields")]
     [InlineData("a,b,c\n1,\"x\ny\",3\n\n4,5,6,7\n1,2,3\n", "line 5", "4 fields")]
@@ -104,20 +108,23 @@ public class LayoutTests
     public void EachGuessCanBeOverridden()
     {
         const string Odd = "a:b:c\nid:x:y\nA:low:-\nB:1:2\nC:3\nTotal:4:5\nend:of:file\n";
-        var options = new ReadOptions { Separator = ':', HeaderLine = 2, FirstLine = 3, LastLine = 6, PadShortRows = true };
-        var table = Table.Parse(Odd, options);
+        var table = Table.Parse(
+            Odd, new() { Separator = ':', HeaderLine = 2, FirstLine = 3, LastLine = 6, PadShortRows = true });
         Assert.Equal(["A", "B", "C", "Total"], table.Labels("id"));
         Assert.Equal(["-", "2", null, "5"], table.Labels("y"));
         Assert.Empty(table.Notes);
-        Expect.Growth(Table.Parse(Text[Text.IndexOf('\n')..], new() { ColumnNames = ["subject", "sex", "age", "distance"] }));
+        var named = new ReadOptions { ColumnNames = ["subject", "sex", "age", "distance"] };
+        Expect.Growth(Table.Parse(Text[Text.IndexOf('\n')..], named));
     }
 
     [Fact]
     public void RecordsSurviveTheEndsOfBuffers()
     {
         var random = new Random(1);
-        string[] labels = [.. Enumerable.Range(0, 9000).Select(row => $"é\"{new string('x', random.Next(40))}\r\n€{row}")];
-        var text = "id,x\r\n" + string.Concat(labels.Select((label, row) => $"{row},\"{label.Replace("\"", "\"\"")}\"\r\n"));
+        string[] labels =
+            [.. Enumerable.Range(0, 9000).Select(row => $"é\"{new string('x', random.Next(40))}\r\n€{row}")];
+        var text = "id,x\r\n"
+            + string.Concat(labels.Select((label, row) => $"{row},\"{label.Replace("\"", "\"\"")}\"\r\n"));
         Assert.Equal(labels, Samples.Read(System.Text.Encoding.UTF8.GetBytes(text)).Labels("x"));
         Expect.Refused(() => Table.Parse(text + "1,2,3\r\n1,x\r\n"), "line 18002");
     }

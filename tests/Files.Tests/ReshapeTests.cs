@@ -8,6 +8,8 @@ public class ReshapeTests
     [InlineData("d_8|d_10", "8|10")]
     [InlineData("y10|y12", "10|12")]
     [InlineData("d.8|d.10", "8|10")]
+    [InlineData("FEV1.4|FEV1.12", "4|12")]
+    [InlineData("t0.25|t0.5", "0.25|0.5")]
     [InlineData("FEV1_4|FEV1_8", "4|8")]
     [InlineData("Week 1.5|Week 1.75", "1.5|1.75")]
     [InlineData("day_-7|day_-1", "-7|-1")]
@@ -30,6 +32,7 @@ public class ReshapeTests
         Assert.Equal(["01", "01", "01", "1", "1", "1"], table.Labels("id"));
         Assert.Equal([8, 10, 12, 8, 10, 12], table.Numbers("age"));
         Assert.Equal([1, 2, double.NaN, 3, double.NaN, double.NaN], table.Numbers("y"));
+        Expect.Noted(table, "'8', '10', '12'");
         Assert.Equal([1, 1, 1, 2, 2, 2], table.Numbers("row"));
     }
 

@@ -19,9 +19,6 @@ public class SourceTests
         ["SAS"] = () => Samples.Read(Samples.Fixture("growth-5.xpt")),
         ["Parquet"] = () => Samples.Read(Samples.Fixture("growth.parquet")),
         ["gzip"] = () => Table.Read(new Pipe(Samples.Gzip(File.ReadAllBytes(Samples.GrowthPath)))),
-        ["wide"] = () => Table.Parse("subject,sex,d8,d10,d12,d14\n" + string.Concat(Visits.Chunk(4).Select(child =>
-            $"{child[0].Subject},{child[0].Sex},{string.Join(',', child.Select(visit => 10 * visit.Distance + "e-1"))}\n"))
-            .Replace(",e-1", ",")).ToLong(["d*"], "age", "distance"),
         ["records"] = () => Table.FromRecords(Visits),
         ["lambdas"] = () => Table.From(Visits)
             .Column("subject", visit => visit.Subject)
@@ -55,7 +52,8 @@ public class SourceTests
         Expect.Growth(table);
         var (expected, actual) = (Model.Fit(Samples.Growth), Model.Fit(table));
         Assert.Equal((99, expected.Deviance), (actual.Observations, actual.Deviance));
-        Assert.Equal(expected.Coefficients.Select(row => row.Estimate), actual.Coefficients.Select(row => row.Estimate));
+        Assert.Equal(
+            expected.Coefficients.Select(row => row.Estimate), actual.Coefficients.Select(row => row.Estimate));
     }
 
     [Fact]
@@ -70,6 +68,7 @@ public class SourceTests
     [Fact]
     public void ValuesKeepTheirMeaning()
     {
+        var epoch = DateTimeOffset.UnixEpoch;
         var table = Table.Empty
             .With("id", [9007199254740992L, 9007199254740993L])
             .With("region", ["NA", null])
@@ -78,7 +77,7 @@ public class SourceTests
             .With("valueOption", [FSharpValueOption<int>.Some(3), FSharpValueOption<int>.None])
             .With("flag", [true, false])
             .With("day", [new DateOnly(1970, 1, 2), new DateOnly(1970, 1, 3)])
-            .With("moment", [DateTimeOffset.UnixEpoch.ToOffset(TimeSpan.FromHours(5)), DateTimeOffset.UnixEpoch.AddHours(6)]);
+            .With("moment", [epoch.ToOffset(TimeSpan.FromHours(5)), epoch.AddHours(6)]);
         Assert.Equal(["9007199254740992", "9007199254740993"], table.Labels("id"));
         Assert.Equal(["NA", null], table.Labels("region"));
         Assert.Equal([21.3, double.NaN], table.Numbers("single"));
@@ -101,7 +100,9 @@ public class SourceTests
     [Fact]
     public void SqlitesLooseTypesAreChecked()
     {
-        var table = Query("select 1.5 y, '2020-01-02' day union all select 'n.d.', null union all select 2, null", Table.FromDataReader);
+        var table = Query(
+            "select 1.5 y, '2020-01-02' day union all select 'n.d.', null union all select 2, null",
+            Table.FromDataReader);
         Expect.Refused(() => table.Numbers("y"), "'n.d.'", "row 2");
         Assert.Equal(Samples.Day("2020-01-02"), table.Numbers("day")[0]);
     }

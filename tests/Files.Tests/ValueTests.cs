@@ -19,7 +19,8 @@ public class ValueTests
     [InlineData(',', "1,234|999", new[] { 1234.0, 999 })]
     [InlineData(',', "1,234.5|12,34,567|1'000.5", new[] { 1234.5, 1234567, 1000.5 })]
     [InlineData('\t', "1.234|2.500", new[] { 1.234, 2.5 })]
-    [InlineData(',', "1|NA|.|.A|._|#N/A|NULL|\\N|NaN|n/a|", new[] { 1, NaN, NaN, NaN, NaN, NaN, NaN, NaN, NaN, NaN, NaN })]
+    [InlineData(',', "1|NA|.|.A|._|", new[] { 1, NaN, NaN, NaN, NaN, NaN })]
+    [InlineData(',', "1|#N/A|NULL|\\N|NaN|n/a", new[] { 1, NaN, NaN, NaN, NaN, NaN })]
     public void NumbersAreReadAsWritten(char separator, string cells, double[] values) =>
         Assert.Equal(values, Samples.Column(cells.Split('|'), separator).Numbers("x"));
 
@@ -29,7 +30,8 @@ public class ValueTests
     [InlineData('\t', "1,234|987", 1234, 1.234)]
     public void ANumberThatCouldBeReadInTwoWaysIsAskedAbout(char separator, string cells, double point, double comma)
     {
-        double First(char? mark) => Samples.Column(cells.Split('|'), separator, new() { DecimalMark = mark }).Numbers("x")[0];
+        double First(char? mark) =>
+            Samples.Column(cells.Split('|'), separator, new() { DecimalMark = mark }).Numbers("x")[0];
         Expect.Refused(() => First(null), cells[..5], "--decimal");
         Assert.Equal((point, comma), (First('.'), First(',')));
     }
@@ -101,7 +103,8 @@ public class ValueTests
     [InlineData("2019-12-28T00:00:00Z|2020-01-05 05:30:00.000+05:30")]
     [InlineData("2019-12-28 00:00:00 UTC|2020-01-04 23:00:00-01")]
     public void DatesAreDays(string cells) =>
-        Assert.Equal([Samples.Day("2019-12-28"), Samples.Day("2020-01-05")], Samples.Column(cells.Split('|')).Numbers("x"));
+        Assert.Equal(
+            [Samples.Day("2019-12-28"), Samples.Day("2020-01-05")], Samples.Column(cells.Split('|')).Numbers("x"));
 
     [Fact]
     public void WhereDayAndMonthCouldBeSwappedItAsks()
@@ -138,8 +141,10 @@ public class ValueTests
     [InlineData(5000, ',')]
     public void IdentifiersStayAsTyped(int others, char mark)
     {
-        string[] odd = ["01", "1", "001", "1.1", "1.10", "0", "-0", "1E5", "9007199254740990012", "9007199254740990013", "A7"];
-        var cells = Enumerable.Range(2, others).Select(row => row + ".5").Concat(odd).Select(id => id.Replace('.', mark)).ToArray();
+        string[] odd =
+            ["01", "1", "001", "1.1", "1.10", "0", "-0", "1E5", "9007199254740990012", "9007199254740990013", "A7"];
+        var cells = Enumerable.Range(2, others).Select(row => row + ".5").Concat(odd)
+            .Select(id => id.Replace('.', mark)).ToArray();
         var table = Samples.Column(cells);
         Assert.Equal(cells, table.Labels("x"));
         Assert.Equal(cells.Length, ColumnModule.identifiers(FrameModule.column("x", table.Frame)).Labels.Length);
@@ -177,9 +182,12 @@ public class ValueTests
         (numbers.NumberDecimalSeparator, numbers.NumberGroupSeparator) = culture == "" ? (".", ",") : (",", ".");
         var random = new Random(2);
         var cells = Enumerable.Range(0, 12_000)
-            .Select(row => ((random.NextDouble() - 0.3) * Math.Pow(10, random.Next(1, row < 9000 ? 6 : 14))).ToString(format, numbers))
+            .Select(row => (random.NextDouble() - 0.3) * Math.Pow(10, random.Next(1, row < 9000 ? 6 : 14)))
+            .Select(number => number.ToString(format, numbers))
             .ToArray();
-        Assert.Equal(cells.Select(cell => double.Parse(cell, NumberStyles.Float | NumberStyles.AllowThousands, numbers)), Samples.Column(cells, ';').Numbers("x"));
+        const NumberStyles Grouped = NumberStyles.Float | NumberStyles.AllowThousands;
+        Assert.Equal(
+            cells.Select(cell => double.Parse(cell, Grouped, numbers)), Samples.Column(cells, ';').Numbers("x"));
     }
 
     [Fact]

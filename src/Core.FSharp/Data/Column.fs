@@ -178,7 +178,8 @@ module internal Column =
             if Double.IsInteger values[level] then
                 label.Length > 1 && label[0] = '0' && Char.IsAsciiDigit label[1]
             else
-                label.EndsWith '0' && not (label.Contains('e', StringComparison.OrdinalIgnoreCase))
+                label.EndsWith '0'
+                && not (label.Contains('e', StringComparison.OrdinalIgnoreCase))
 
         seq { 1 .. values.Length - 1 }
         |> Seq.exists (fun level -> values[level] = values[level - 1] && (isPadded level || isPadded (level - 1)))

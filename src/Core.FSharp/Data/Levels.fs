@@ -61,8 +61,7 @@ module internal Levels =
                 if stop - start > 1 then
                     let tied = Array.sub order start (stop - start)
 
-                    let places =
-                        NaturalOrder.order (tied |> Array.map (fun level -> labels[level]))
+                    let places = NaturalOrder.order (tied |> Array.map (fun level -> labels[level]))
 
                     Array.blit (places |> Array.map (fun place -> tied[place])) 0 order start tied.Length
 

@@ -113,9 +113,8 @@ let toLong (names: string[]) (visits: Func<string[], Column>) (valuesTo: string)
 
     let others = Array.except wide frame.Columns |> Array.map (Column.rows sources)
 
-    let visit =
-        visits.Invoke(Array.map Column.name wide)
-        |> Column.rows (Array.init count (fun row -> row % wide.Length))
+    let headings = visits.Invoke(Array.map Column.name wide)
+    let visit = Column.rows (Array.init count (fun row -> row % wide.Length)) headings
 
     for name in [ visit.Name; valuesTo ] do
         if
@@ -133,7 +132,16 @@ let toLong (names: string[]) (visits: Func<string[], Column>) (valuesTo: string)
         else
             [| Column.ofNumbers "row" (sources |> Array.map (fun source -> float source + 1.0)) |]
 
-    { frame with
-        Columns = Array.append columns numbering
-        RowCount = count
-        Place = fun row -> frame.Place sources[row] + " (under '" + wide[row % wide.Length].Name + "')" }
+    let note =
+        let labels = Column.cells headings |> Array.map string
+
+        "The wide columns "
+        + Spelling.list (Array.map Column.name wide)
+        + " are the visits "
+        + Spelling.list labels
+        + "."
+
+    { Columns = Array.append columns numbering
+      RowCount = count
+      Notes = frame.Notes @ [ note ]
+      Place = fun row -> frame.Place sources[row] + " (under '" + wide[row % wide.Length].Name + "')" }

@@ -12,24 +12,9 @@ internal static class CellText
         cell.IsEmpty || (IsPlain(cell[0]) && IsPlain(cell[^1])) ? cell : TrimEnds(cell);
 
     /// <summary>With ordinary spaces, and each accent joined to its letter, which macOS keeps apart.</summary>
-    public static string Normalize(string cell)
-    {
-        if (Ascii.IsValid(cell))
-        {
-            return cell;
-        }
-
-        var spaced = cell.Replace('\u00A0', ' ').Replace('\u202F', ' ').Replace('\u2009', ' ');
-        try
-        {
-            return spaced.Normalize();
-        }
-        catch (ArgumentException)
-        {
-            // Half of a surrogate pair has no normal form, and is still a label like any other.
-            return spaced;
-        }
-    }
+    public static string Normalize(string cell) => Ascii.IsValid(cell)
+        ? cell
+        : Accents.Compose(cell).Replace('\u00A0', ' ').Replace('\u202F', ' ').Replace('\u2009', ' ');
 
     /// <summary>A heading as a column's name, on one line.</summary>
     public static string Name(ReadOnlySpan<char> heading) =>

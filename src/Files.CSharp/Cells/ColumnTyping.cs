@@ -116,9 +116,9 @@ internal sealed class ColumnTyping(ReadOptions options, Notes notes)
     /// <summary>Numerals and months stay levels, but are ordered by value and can serve as times.</summary>
     private static double[] OrderOfText(Spellings spellings)
     {
-        if (spellings.Numbers is { InvalidLabels: 0, Lead: >= 0 } numerals)
+        if (spellings.Numbers.InvalidLabels == 0 && !spellings.Labels.Exists(label => label.Contains(',')))
         {
-            return numerals.First;
+            return spellings.Numbers.First;
         }
 
         var values = new double[spellings.Labels.Count];

@@ -3,7 +3,9 @@ using MixedModels.Core;
 
 namespace MixedModels.Files;
 
-/// <summary>Dates as people write them, read as days since 1970-01-01. NaN stands for text that is not a date.</summary>
+/// <summary>
+/// Dates as people write them, read as days since 1970-01-01. NaN stands for text that is not a date.
+/// </summary>
 internal static class DateText
 {
     /// <summary>A year of two digits falls in the century that starts here.</summary>

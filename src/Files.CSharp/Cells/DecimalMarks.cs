@@ -1,6 +1,8 @@
 namespace MixedModels.Files;
 
-/// <summary>Settles each column's decimal mark: from the column, then from the rest of the file, then by custom.</summary>
+/// <summary>
+/// Settles each column's decimal mark: from the column, then from the rest of the file, then by custom.
+/// </summary>
 internal sealed class DecimalMarks
 {
     private readonly char? _given;
@@ -54,10 +56,12 @@ internal sealed class DecimalMarks
     public bool IsPointGuessed(Spellings column) =>
         _separator == ';' && !_fileHasPoints && column.Numbers.Ambiguous is not null;
 
-    /// <summary>Whether some numbers have no point, as 987 beside 1.234, or none makes use of a third decimal.</summary>
+    /// <summary>
+    /// Whether some numbers have no point, as 987 beside 1.234, or none makes use of a third decimal.
+    /// </summary>
     private static bool SuggestsThousands(Spellings column)
     {
-        var numbers = column.Labels.Where((_, k) => !double.IsNaN(column.Numbers.First[k])).ToList();
+        var numbers = column.Labels.Where((_, k) => Math.Abs(column.Numbers.First[k]) > 0).ToList();
         return numbers.Exists(label => !label.Contains('.')) || numbers.TrueForAll(label => label.EndsWith('0'));
     }
 

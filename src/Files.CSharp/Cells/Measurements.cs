@@ -65,7 +65,7 @@ internal sealed class Measurements(char mark)
 
     /// <summary>Spellings that stand for all these numbers when the column's decimal mark is worked out.</summary>
     public (string Label, int Count)[] Witnesses() =>
-        [("0", _whole), ("0" + mark + "5", _fractional), (_ambiguousExample, _ambiguous)];
+        [("1", _whole), ("0" + mark + "5", _fractional), (_ambiguousExample, _ambiguous)];
 
     /// <summary>Takes the numbers out. The gaps are still to be filled.</summary>
     public double[] Drain() => _values.Drain();

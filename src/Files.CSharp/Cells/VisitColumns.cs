@@ -5,7 +5,9 @@ namespace MixedModels.Files;
 /// <summary>The column of visits that the headings of a wide table make.</summary>
 internal static class VisitColumns
 {
-    /// <summary>Gives a column with a row for each heading: numbers, dates, or else levels in the order given.</summary>
+    /// <summary>
+    /// Gives a column with a row for each heading: numbers, dates, or else levels in the order given.
+    /// </summary>
     public static Func<string[], Column> Named(string name) => headings =>
     {
         var labels = Array.TrueForAll(headings, heading => DateText.IsDate(heading)) ? headings : Stripped(headings);
@@ -18,10 +20,12 @@ internal static class VisitColumns
             : ColumnModule.ofFactor(name, new Factor([.. Enumerable.Range(0, labels.Length)], labels));
     };
 
-    /// <summary>Without the common prefix, which never ends inside a word or a number: y10 and y12 give 10 and 12.</summary>
+    /// <summary>
+    /// Without the common prefix, which never ends inside a word or a number: y10 and y12 give 10 and 12.
+    /// </summary>
     private static string[] Stripped(string[] headings)
     {
-        var length = headings.Min(heading => Math.Min(heading.Length - 1, heading.AsSpan().CommonPrefixLength(headings[0])));
+        var length = headings.Min(each => Math.Min(each.Length - 1, each.AsSpan().CommonPrefixLength(headings[0])));
         while (length > 0 && !Array.TrueForAll(headings, heading => IsBoundary(heading, length)))
         {
             length--;
@@ -35,13 +39,21 @@ internal static class VisitColumns
         var (before, after) = (heading[place - 1], heading[place]);
         return before switch
         {
-            // In "week1.5" and "week1.75" the point is part of a number. R's "FEV1.4" and "FEV1.8" then stay in order.
-            '.' or ',' => place < 2 || !char.IsDigit(heading[place - 2]) || !char.IsDigit(after),
+            '.' or ',' => !char.IsDigit(after) || !EndsInNumber(heading[..(place - 1)]),
 
             // The dash of "day_-7" is a sign, and that of "day-7" is not.
             '-' => place > 1 && char.IsLetterOrDigit(heading[place - 2]),
             _ when char.IsLetter(before) => !char.IsLetter(after) || (char.IsLower(before) && char.IsUpper(after)),
             _ => !char.IsDigit(before),
         };
+    }
+
+    /// <summary>
+    /// "Week 1" and "t0" do, so a point after them is decimal. "FEV1" does not, and R writes "FEV1.4".
+    /// </summary>
+    private static bool EndsInNumber(string text)
+    {
+        var word = text.AsSpan().TrimEnd("0123456789");
+        return word.Length < text.Length && (word.IsEmpty || !char.IsLetter(word[^1]) || text[word.Length] == '0');
     }
 }

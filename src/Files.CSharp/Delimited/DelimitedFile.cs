@@ -21,7 +21,8 @@ internal static class DelimitedFile
         var separator = options.Separator is { } given ? Separators.Of(given) : null;
 
         // Excel's hint gives way to a blank line, so that the lines keep their numbers.
-        if (start is ['s' or 'S', 'e' or 'E', 'p' or 'P', '=', not ('"' or '\r' or '\n') and var hint, '\r' or '\n', ..])
+        if (start.StartsWith("sep=", StringComparison.OrdinalIgnoreCase)
+            && start.AsSpan(4) is [not ('"' or '\r' or '\n') and var hint, '\r' or '\n', ..])
         {
             (separator, start) = (separator ?? Separators.Of(hint), start[5..]);
         }

@@ -184,7 +184,9 @@ internal sealed class RecordReader(TextReader source, Separator separator)
         return place;
     }
 
-    /// <summary>Counts the line breaks inside quotes, unless each line is a whole row, as between ditto marks.</summary>
+    /// <summary>
+    /// Counts the line breaks inside quotes, unless each line is a whole row, as between ditto marks.
+    /// </summary>
     private int CountInnerLines(int end)
     {
         var record = _buffer.AsSpan(_start..end);
@@ -194,9 +196,8 @@ internal sealed class RecordReader(TextReader source, Separator separator)
         }
 
         var lines = record.ToString().Replace("\r\n", "\n").Split('\n', '\r');
-        return _fields.Count > 2 && Array.TrueForAll(lines, line => line.Count(separator.Character) == _fields.Count - 1)
-            ? throw Unclosed()
-            : lines.Length - 1;
+        var areRows = Array.TrueForAll(lines, line => line.Count(separator.Character) == _fields.Count - 1);
+        return areRows && _fields.Count > 2 ? throw Unclosed() : lines.Length - 1;
     }
 
     private void Unquote()

@@ -31,10 +31,13 @@ internal static class Separators
 
         var (narrow, wide) = (Try(start, Spaces), Try(start, Spaces with { LeastRun = 2 }));
         var spaces = wide.Agreeing > narrow.Agreeing ? wide : narrow;
-        return spaces.Agreeing > 0 && (best is null || Beats(spaces, best)) ? spaces.Separator : best?.Separator ?? Comma;
+        best = spaces.Agreeing > 0 && (best is null || Beats(spaces, best)) ? spaces : best;
+        return best?.Separator ?? Comma;
     }
 
-    /// <summary>Spaces are common in values, so they must do clearly better, unless the rival is a decimal comma.</summary>
+    /// <summary>
+    /// Spaces are common in values, so they must do clearly better, unless the rival is a decimal comma.
+    /// </summary>
     private static bool Beats(Trial spaces, Trial rival) =>
         spaces.Values >= rival.Values
         && (rival.Separator == Comma ? spaces.Agreeing >= rival.Agreeing && spaces.Score > rival.Score
@@ -65,7 +68,9 @@ internal static class Separators
     /// <summary>Whether the spaces only stand beside the real separators.</summary>
     private static bool IsPadded(Row row) => Array.Exists(row.ToArray(), cell => cell is [.., ',' or ';' or '|']);
 
-    /// <summary>How many rows split into the usual number of fields, and how many numbers and dates those hold.</summary>
+    /// <summary>
+    /// How many rows split into the usual number of fields, and how many numbers and dates those hold.
+    /// </summary>
     private sealed record Trial(Separator Separator, int Agreeing, int Values)
     {
         public int Score => Agreeing + Values;

@@ -55,7 +55,7 @@ internal static class AnyFile
 
         if (options.Sheet is not null)
         {
-            throw new InputException($"It has no sheets, so {CellText.Quote(options.Sheet)} cannot be chosen. Drop --sheet.");
+            throw new InputException("It has no sheets to choose from. Drop --sheet.");
         }
 
         if (start is [(byte)'P', (byte)'A', (byte)'R', (byte)'1', 0x15, ..])
@@ -108,7 +108,7 @@ internal static class AnyFile
     {
         InputException => error.Message,
         InvalidDataException or EndOfStreamException => "It is damaged or incomplete. Copy or export it again.",
-        DecoderFallbackException => "It has bytes that its encoding does not allow. Name the right one with --encoding.",
+        DecoderFallbackException => "Its bytes do not fit the encoding. Name the right one with --encoding.",
         OutOfMemoryException => "It does not fit in memory. Keep only the rows and columns that the model needs.",
         IOException => error.Message,
         _ => null,

@@ -22,9 +22,10 @@ internal static class OtherFormats
         _ when start.StartsWith("X\n\0\0"u8) || start.StartsWith("RDX2\n"u8) || start.StartsWith("RDX3\n"u8) =>
             "It holds R objects. Export the data frame, with write.csv.",
         _ when start.StartsWith("SQLite format 3"u8) => "It is a database. Export the table or the query.",
-        _ when start.StartsWith("version https://git-lfs"u8) => "It only points to a file in Git LFS. Run git lfs pull.",
+        _ when start.StartsWith("version https://git-lfs"u8) => "It is a pointer of Git LFS. Run git lfs pull.",
         [0xFD, (byte)'7', (byte)'z', ..] or [0x28, 0xB5, 0x2F, 0xFD, ..] or [(byte)'7', (byte)'z', 0xBC, ..]
-            or [(byte)'B', (byte)'Z', (byte)'h', _, 0x31, 0x41, ..] => "It is packed, but not by gzip or zip. Unpack it.",
+            or [(byte)'B', (byte)'Z', (byte)'h', _, 0x31, 0x41, ..] =>
+            "It is packed, but not by gzip or zip. Unpack it.",
         _ when IsMarkup(start.TrimStart("\uFEFF \t\r\n"u8)) => "It is JSON, XML or a web page. Export the table.",
         _ when IsBinary(start) => "It is not text, nor in another known format. Export the table.",
         _ => null,

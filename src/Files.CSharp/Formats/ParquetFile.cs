@@ -1,5 +1,7 @@
+using System.Reflection;
 using MixedModels.Core;
 using Parquet;
+using Parquet.Data;
 using Parquet.Schema;
 
 namespace MixedModels.Files;
@@ -30,42 +32,45 @@ internal static class ParquetFile
         await using var file = await ParquetReader.CreateAsync(stream, leaveStreamOpen: true);
         var groups = file.Metadata!.RowGroups;
         Limits.CheckColumns(file.Schema.Fields.Count);
-        Limits.CheckUnpacked(
-            groups.Sum(group => Math.Max(group.TotalByteSize, (double)group.NumRows * group.Columns.Count * sizeof(int))),
-            options);
+        var cells = groups.Sum(group => (double)group.NumRows * group.Columns.Count);
+        Limits.CheckUnpacked(Math.Max(groups.Sum(group => (double)group.TotalByteSize), cells * sizeof(int)), options);
 
         var (typing, columns) = (new ColumnTyping(options, notes), new List<Column>());
         foreach (var field in file.Schema.Fields)
         {
-            if (field is not DataField { IsArray: false } plain)
+            if (field is DataField { IsArray: false } plain && plain.ClrType != typeof(Half))
             {
-                notes.Add(field.Name, "the values are lists or records, which are left out.");
-                continue;
+                columns.Add(await ReadColumnAsync(file, plain, typing));
             }
-
-            var values = new ValueCollector(CellText.Name(field.Name), typing);
-            for (var index = 0; index < file.RowGroupCount; index++)
+            else
             {
-                using var group = file.OpenRowGroupReader(index);
-                await ReadColumnAsync(group, plain, values);
+                notes.Add(field.Name, "the values are lists, records or 16-bit floats, which are left out.");
             }
-
-            columns.Add(values.ToColumn());
         }
 
         var frame = FrameModule.ofColumns(columns);
         return frame.RowCount > 0 ? frame : throw new InputException("It has no rows.");
     }
 
-    private static async Task ReadColumnAsync(ParquetRowGroupReader group, DataField field, ValueCollector values)
+    private static async Task<Column> ReadColumnAsync(ParquetReader file, DataField field, ColumnTyping typing)
     {
-        using var data = await group.ReadRawColumnDataBaseAsync(field);
-        var add = typeof(ParquetFile).GetMethod(nameof(Add))!.MakeGenericMethod(data.GetType().GenericTypeArguments);
-        add.Invoke(null, System.Reflection.BindingFlags.DoNotWrapExceptions, null, [data, field, (int)group.RowCount, values], null);
+        var values = new ValueCollector(CellText.Name(field.Name), typing);
+        for (var index = 0; index < file.RowGroupCount; index++)
+        {
+            using var group = file.OpenRowGroupReader(index);
+            using var data = await group.ReadRawColumnDataBaseAsync(field);
+
+            // The type of the values is known only now.
+            typeof(ParquetFile).GetMethod(nameof(Add), BindingFlags.NonPublic | BindingFlags.Static)!
+                .MakeGenericMethod(data.GetType().GenericTypeArguments)
+                .Invoke(null, BindingFlags.DoNotWrapExceptions, null, [data, field, (int)group.RowCount, values], null);
+        }
+
+        return values.ToColumn();
     }
 
     /// <summary>The values lie end to end, and the definition levels tell which rows have one.</summary>
-    public static void Add<T>(Parquet.Data.RawColumnData<T> data, DataField field, int rows, ValueCollector values)
+    private static void Add<T>(RawColumnData<T> data, DataField field, int rows, ValueCollector values)
         where T : struct
     {
         var next = 0;

@@ -74,7 +74,8 @@ internal sealed class TransportFile(Stream stream, ReadOptions options, Notes no
             offset += variables[k].Length;
         }
 
-        Require(offset <= Limits.RecordLength && Array.TrueForAll(variables, each => each.Offset + each.Length <= offset));
+        Require(offset <= Limits.RecordLength);
+        Require(Array.TrueForAll(variables, each => each.Offset + each.Length <= offset));
         return (name, variables);
     }
 
@@ -83,7 +84,8 @@ internal sealed class TransportFile(Stream stream, ReadOptions options, Notes no
         var type = BinaryPrimitives.ReadInt16BigEndian(description);
         var length = BinaryPrimitives.ReadInt16BigEndian(description[4..]);
         var offset = BinaryPrimitives.ReadInt32BigEndian(description[84..]);
-        Require(offset is >= 0 and <= Limits.RecordLength && (type == 1 ? length is >= 2 and <= 8 : type == 2 && length > 0));
+        Require(offset is >= 0 and <= Limits.RecordLength);
+        Require((type, length) is (1, >= 2 and <= 8) or (2, > 0));
         var name = isVersion8 ? CellText.Name(_text.Decode(description.Slice(88, 32))) : "";
         name = name.Length > 0 ? name : CellText.Name(_text.Decode(description.Slice(8, 8)));
         var format = _text.Decode(description.Slice(56, 8)).ToString();

@@ -3,7 +3,9 @@ using MixedModels.Core;
 
 namespace MixedModels.Files;
 
-/// <summary>A variable of a SAS transport file, which gathers its values. Text has cells, and numbers have none.</summary>
+/// <summary>
+/// A variable of a SAS transport file, which gathers its values. Text has cells, and numbers have none.
+/// </summary>
 internal sealed record TransportVariable(string Name, string Format, int Offset, int Length, ColumnCells? Cells)
 {
     /// <summary>SAS counts from 1960-01-01.</summary>
@@ -16,7 +18,9 @@ internal sealed record TransportVariable(string Name, string Format, int Offset,
         ["DATETIME", "DATEAMPM", "DTDATE", "E8601DT", "B8601DT", "IS8601DT", "E8601DN", "E8601DZ", "NLDATM", "MDYAMPM"];
 
     private static readonly string[] DayFormats =
-        ["DATE", "DDMMYY", "MMDDYY", "YYMMDD", "E8601DA", "B8601DA", "IS8601DA", "MONYY", "WORDDAT", "WEEKDAT", "NLDATE"];
+    [
+        "DATE", "DDMMYY", "MMDDYY", "YYMMDD", "E8601DA", "B8601DA", "IS8601DA", "MONYY", "WORDDAT", "WEEKDAT", "NLDATE",
+    ];
 
     private readonly Chunks<double> _numbers = new();
 

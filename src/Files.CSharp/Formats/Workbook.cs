@@ -64,7 +64,8 @@ internal static class Workbook
         {
             for (var column = 0; column < cells.Length; column++)
             {
-                cells[column] = row > 0 && row <= mergedUntil[column] ? cells[column] : Text(sheet.GetValue(column), numbers);
+                var isMerged = row > 0 && row <= mergedUntil[column];
+                cells[column] = isMerged ? cells[column] : Text(sheet.GetValue(column), numbers);
             }
 
             foreach (var range in merges[row].Where(range => range.FromColumn < cells.Length))

@@ -11,16 +11,20 @@ internal sealed class GridBody
     private readonly ReadOptions _options;
     private readonly string _unit;
     private readonly int _named;
+    private readonly bool _isWidthFixed;
     private readonly LineNumbers _totals, _remarks, _headers, _marked;
 
     /// <summary>Odd rows, which are left out if no data follow them.</summary>
     private readonly List<Row> _held = [];
 
-    public GridBody(Sample sample, Heading heading, ReadOptions options, string unit)
+    public GridBody(Sample sample, Heading heading, ReadOptions options, string unit, char? separator)
     {
         (_sample, _heading, _options, _unit) = (sample, heading, options, unit);
         (Lines, _totals, _remarks, _headers, _marked) = (new(unit), new(unit), new(unit), new(unit), new(unit));
         _named = Array.FindLastIndex(heading.Names, name => name.Length > 0) + 1;
+
+        // A comma inside a value shifts the later ones, and leaves only an empty field over if the last is missing.
+        _isWidthFixed = separator == ',' && !options.PadShortRows;
         var missing = new MissingValues(options);
         Columns = Array.ConvertAll(heading.Names, _ => new ColumnCells(missing));
     }
@@ -92,8 +96,9 @@ internal sealed class GridBody
         }
     }
 
-    private bool Fits(Row row) =>
-        row.Count > Columns.Length ? row.NextFilled(Columns.Length) < 0 : row.Count >= _named || _options.PadShortRows;
+    private bool Fits(Row row) => row.Count > Columns.Length
+        ? row.NextFilled(Columns.Length) < 0 && !(_isWidthFixed && row.Count > _sample.Width)
+        : row.Count >= _named || _options.PadShortRows;
 
     private bool IsLoneText(Row row) =>
         _named > 2 && row.NextFilled(row.FirstFilled + 1) < 0 && !row.IsValue(row.FirstFilled);

@@ -19,7 +19,7 @@ internal static class GridReader
         }
 
         var heading = Heading.Find(sample, options, unit, notes);
-        var body = new GridBody(sample, heading, options, unit);
+        var body = new GridBody(sample, heading, options, unit, separator);
         sample.Rows.ForEach(body.Add);
         while (source.MoveNext())
         {

@@ -30,10 +30,11 @@ internal sealed class LineNumbers(string unit)
         return unit + " " + (_lines[run] + row - _rows[run]).ToString(CultureInfo.InvariantCulture);
     }
 
-    /// <summary>Such as "lines 3, 9 and 12", cut short where there are many.</summary>
+    /// <summary>Such as "lines 3, 9, 12", cut short where there are many.</summary>
     public override string ToString()
     {
         var lines = Enumerable.Range(0, Math.Min(Count, 5)).Select(row => Place(row)[(unit.Length + 1)..]);
-        return Count == 1 ? Place(0) : $"{unit}s {string.Join(", ", lines)}{(Count > 5 ? $" and {Count - 5} more" : "")}";
+        var rest = Count > 5 ? $" and {Count - 5} more" : "";
+        return Count == 1 ? Place(0) : $"{unit}s {string.Join(", ", lines)}{rest}";
     }
 }

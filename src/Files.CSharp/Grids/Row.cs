@@ -34,7 +34,9 @@ internal sealed class Row
         }
     }
 
-    /// <summary>Whether the row is blank, a ruled line such as <c>---+---</c>, or the fence around pasted text.</summary>
+    /// <summary>
+    /// Whether the row is blank, a ruled line such as <c>---+---</c>, or the fence around pasted text.
+    /// </summary>
     public bool IsDecoration
     {
         get

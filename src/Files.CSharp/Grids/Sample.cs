@@ -90,11 +90,13 @@ internal sealed class Sample
         return false;
     }
 
-    /// <summary>Whether a column of text has the row's label again further down, other than in a repeated header.</summary>
+    /// <summary>
+    /// Whether a column of text has the row's label again further down, other than in a repeated header.
+    /// </summary>
     public bool SharesLabel(Row row)
     {
         var later = Rows.FindAll(other => other.Line > row.Line && !other.StartsWith(row));
-        return Enumerable.Range(0, row.Count).Any(column =>
-            HoldsLabels(column) && !row[column].IsEmpty && later.Exists(other => other[column].SequenceEqual(row[column])));
+        return Enumerable.Range(0, row.Count).Any(column => HoldsLabels(column) && !row[column].IsEmpty
+            && later.Exists(other => other[column].SequenceEqual(row[column])));
     }
 }

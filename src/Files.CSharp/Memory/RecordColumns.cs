@@ -50,9 +50,11 @@ internal static class RecordColumns
         return gap < 0 ? rows : throw new InputException($"Row {gap + 1} is null. Leave it out.");
     }
 
-    private static bool IsSingleValue(Type type) =>
-        type == typeof(string) || type == typeof(object)
-        || (!typeof(IEnumerable).IsAssignableFrom(type) && !type.IsByRefLike
-            && (Nullable.GetUnderlyingType(type) is { } inner ? IsSingleValue(inner)
-                : typeof(IFormattable).IsAssignableFrom(type) || type.IsPrimitive || FSharpUnions.Of(type) is not null));
+    private static bool IsSingleValue(Type declared)
+    {
+        var type = Nullable.GetUnderlyingType(declared) ?? declared;
+        return type == typeof(string) || type == typeof(object) || type.IsPrimitive
+            || type.IsAssignableTo(typeof(IFormattable))
+            || (!type.IsAssignableTo(typeof(IEnumerable)) && FSharpUnions.Of(type) is not null);
+    }
 }

@@ -1,5 +1,7 @@
 using System.Globalization;
 using System.Numerics;
+using System.Text;
+using System.Text.Unicode;
 using MixedModels.Core;
 
 namespace MixedModels.Files;
@@ -124,7 +126,9 @@ internal sealed class ValueCollector(string name, ColumnTyping typing)
                 AddText(text.Span);
                 break;
             case byte[] bytes:
-                AddText("0x" + Convert.ToHexString(bytes));
+                // Some writers of Parquet do not mark their text as such.
+                var isText = Utf8.IsValid(bytes) && !bytes.AsSpan().ContainsAnyInRange((byte)0, (byte)31);
+                AddText(isText ? Encoding.UTF8.GetString(bytes) : "0x" + Convert.ToHexString(bytes));
                 break;
             case ReadOnlyMemory<byte> bytes:
                 AddRare(bytes.ToArray());

@@ -32,7 +32,9 @@ internal sealed class PeekedStream : ForwardStream
         return count;
     }
 
-    /// <summary>The whole content, in place of reading this stream, for formats that keep an index at their end.</summary>
+    /// <summary>
+    /// The whole content, in place of reading this stream, for formats that keep an index at their end.
+    /// </summary>
     public Stream Seekable()
     {
         if (IsFile)

@@ -11,12 +11,14 @@ public class DataOptionsTests
     [Fact]
     public void EachOptionReachesTheReader()
     {
-        var rows = Text[(Text.IndexOf('\n') + 1)..].Replace(",\n", ",-999\n").Replace("Female", "NA").Replace("Male", "муж");
+        var rows = Text[(Text.IndexOf('\n') + 1)..]
+            .Replace(",\n", ",-999\n").Replace("Female", "NA").Replace("Male", "муж");
         var text = "a,b\n1,2\n" + rows.Replace(',', '~').Replace('.', ',') + "The end~~1~2\n";
         Encoding.RegisterProvider(CodePagesEncodingProvider.Instance);
         var run = Fit(
             Encoding.GetEncoding(1251).GetBytes(text),
-            "--separator", "~", "--decimal", "comma", "--encoding", "cp1251", "--missing", "-999", "--not-missing", "NA",
+            "--separator", "~", "--decimal", "comma", "--encoding", "cp1251",
+            "--missing", "-999", "--not-missing", "NA",
             "--column-names", "subject,sex,age,distance", "--first-line", "3", "--last-line", "110");
         AssertSameFit(run);
     }
@@ -27,7 +29,8 @@ public class DataOptionsTests
         var children = Text.TrimEnd().Split('\n')[1..].Select(line => line.Split(',')).Chunk(4);
         var wide = "subject,sex,d_8,d_10,d_12,d_14\n" + string.Concat(children.Select(child =>
             $"{child[0][0]},{child[0][1]},{string.Join(',', child.Select(visit => visit[3]))}\n"));
-        AssertSameFit(Fit(Encoding.UTF8.GetBytes(wide), "--wide", "d_*", "--names-to", "age", "--values-to", "distance"));
+        var input = Encoding.UTF8.GetBytes(wide);
+        AssertSameFit(Fit(input, "--wide", "d_*", "--names-to", "age", "--values-to", "distance"));
     }
 
     [Fact]

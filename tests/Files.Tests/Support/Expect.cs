@@ -5,7 +5,7 @@ internal static class Expect
     /// <summary>The table has the growth data, cell for cell.</summary>
     public static void Growth(Table table)
     {
-        var rows = Samples.GrowthText.Split('\n', StringSplitOptions.RemoveEmptyEntries)[1..].Select(row => row.Split(','));
+        var rows = Samples.GrowthText.TrimEnd().Split('\n')[1..].Select(row => row.Split(','));
         Assert.Equal(rows.Select(row => row[0]), table.Labels("subject"));
         Assert.Equal(rows.Select(row => row[1]), table.Labels("sex"));
         Assert.Equal(rows.Select(row => Number(row[2])), table.Numbers("age"));
