@@ -30,7 +30,7 @@ internal static class Limits
         if (bytes > options.MaxUnpackedBytes)
         {
             throw new InputException(
-                $"It unpacks to more than the limit of {options.MaxUnpackedBytes >> 20} MiB, or it is damaged. "
+                $"It unpacks to more than the limit of {options.MaxUnpackedBytes >> 20} MiB. "
                 + "If it really is so large, raise the limit with --max-unpacked.");
         }
     }

@@ -225,6 +225,7 @@ internal sealed class RecordReader(TextReader source, Separator separator)
 
     private void Fill()
     {
+        Limits.CheckRows(_line);
         var kept = _end - _start;
         if (kept >= Limits.RecordLength)
         {

@@ -69,7 +69,7 @@ internal static class AnyFile
 
     private static Frame ReadGzip(PeekedStream bytes, ReadOptions options, Notes notes, int depth)
     {
-        using var content = new GzipContent(bytes, options);
+        using var content = GzipContent.Open(bytes, options);
         return Read(content, options, notes, depth + 1);
     }
 

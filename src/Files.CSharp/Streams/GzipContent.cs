@@ -1,4 +1,3 @@
-using System.Buffers.Binary;
 using System.IO.Compression;
 
 namespace MixedModels.Files;
@@ -18,21 +17,33 @@ internal sealed class GzipContent : ForwardStream
     private long _total;
     private bool _isAtEnd;
 
-    public GzipContent(PeekedStream packed, ReadOptions options)
+    private GzipContent(Stream packed, ReadOptions options)
     {
-        Stream source = packed;
-        if (packed.IsFile && packed.Start.Length > sizeof(uint))
-        {
-            source = packed.Seekable();
-            Limits.CheckUnpacked(DeclaredSize(source), options);
-        }
-
-        (_feed, _options) = (new Feed { Source = source }, options);
+        (_feed, _options) = (new Feed { Source = packed }, options);
         _unpacked = new GZipStream(_feed, CompressionMode.Decompress);
     }
 
     /// <summary>A gzip member that holds "!".</summary>
     private static byte[] Probe => Convert.FromHexString("1F8B0800000000000203530400D3FF6B9E01000000");
+
+    /// <summary>A file that could pass the limit is measured first: its declared size wraps at 4 GiB.</summary>
+    public static GzipContent Open(PeekedStream packed, ReadOptions options)
+    {
+        if (!packed.IsFile)
+        {
+            return new(packed, options);
+        }
+
+        var file = packed.Seekable();
+        if (GreatestRatio * file.Length > options.MaxUnpackedBytes)
+        {
+            using var trial = new GzipContent(file, options);
+            trial.CopyTo(Null);
+            file.Position = 0;
+        }
+
+        return new(file, options);
+    }
 
     public override int Read(Span<byte> buffer)
     {
@@ -62,17 +73,6 @@ internal sealed class GzipContent : ForwardStream
         _unpacked.Dispose();
         _feed.Dispose();
         base.Dispose(disposing);
-    }
-
-    /// <summary>The size that the last four bytes give, unless it is impossible.</summary>
-    private static long DeclaredSize(Stream file)
-    {
-        Span<byte> size = stackalloc byte[sizeof(uint)];
-        file.Position = file.Length - size.Length;
-        file.ReadExactly(size);
-        file.Position = 0;
-        long declared = BinaryPrimitives.ReadUInt32LittleEndian(size);
-        return declared <= GreatestRatio * file.Length ? declared : 0;
     }
 
     private sealed class Feed : ForwardStream
