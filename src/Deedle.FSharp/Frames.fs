@@ -1,0 +1,39 @@
+namespace MixedModels.FSharp
+
+open Deedle
+open MixedModels
+
+/// Fits to Deedle's frames, and results as frames.
+[<RequireQualifiedAccess>]
+module Frames =
+    /// A copy of the frame's columns as a table.
+    let toTable (frame: Frame<'Key, 'Column>) : Result<Table, MixedModelsError> =
+        attempt (fun () -> Conversions.toTable frame)
+
+    /// Fits the model to a frame. The result has residuals and fitted values on the frame's row keys.
+    let fit (frame: Frame<'Key, 'Column>) (model: Model) : Result<FrameFit<'Key>, MixedModelsError> =
+        toTable frame
+        |> Result.bind (fun table -> Model.fit table model)
+        |> Result.map (fun fit -> FrameFit(fit, Seq.toArray frame.RowKeys))
+
+    /// Predicts each row of a frame, on its row keys.
+    let predict (frame: Frame<'Key, 'Column>) (fit: Fit) : Result<FramePredictions<'Key>, MixedModelsError> =
+        attempt (fun () -> DeedleExtensions.Predict(fit, frame))
+
+    /// The coefficients, keyed by their terms.
+    let ofCoefficients (coefficients: Coefficient seq) : Frame<string, string> = Conversions.ofCoefficients coefficients
+
+    /// The means, after a column for each of their factors.
+    let ofMeans (means: LeastSquaresMean seq) : Frame<int, string> = Conversions.ofMeans means
+
+    /// The contrasts, after a column for each factor that they lie within.
+    let ofContrasts (contrasts: Contrast seq) : Frame<int, string> = Conversions.ofContrasts contrasts
+
+    /// The random effects, with a row for each level and term.
+    let ofRandomEffects (effects: RandomEffect seq) : Frame<int, string> = Conversions.ofRandomEffects effects
+
+    /// A covariance or correlation matrix, keyed by its labels.
+    let ofMatrix (matrix: LabelledMatrix) : Frame<string, string> = Conversions.ofMatrix matrix
+
+    /// A table of any result's report, under its headings and with its numbers in full.
+    let ofReportTable (table: ReportTable) : Frame<int, string> = Conversions.ofReportTable table
