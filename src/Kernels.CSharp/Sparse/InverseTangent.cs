@@ -124,6 +124,15 @@ internal sealed class InverseTangent
         Dense.Multiply(-1, wa, w, 0, corner, run);
         Dense.TransposeMultiply(-1, dk, below, 1, corner, run);
         Dense.TransposeMultiply(-1, k, panel, 1, corner, run);
+
+        // Rounding errors lie along A's null space on one side. Their mean still does, and one triangle would not.
+        for (var i = 0; i < corner.Rows; i++)
+        {
+            for (var j = 0; j < i; j++)
+            {
+                corner[i, j] = corner[j, i] = (corner[i, j] + corner[j, i]) / 2;
+            }
+        }
     }
 
     /// <summary>N.</summary>

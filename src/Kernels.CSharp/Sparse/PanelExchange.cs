@@ -11,7 +11,6 @@ internal sealed unsafe class PanelExchange(SparsePattern pattern, Execution run)
     private const int Thin = 2;
 
     private readonly int[] origins = new int[pattern.Order];
-    private double[] buffer = [];
 
     /// <summary>
     /// Subtracts from a supernode's lower triangle its part of XY′, for each earlier pair of panels X and Y.
@@ -115,45 +114,40 @@ internal sealed unsafe class PanelExchange(SparsePattern pattern, Execution run)
 
     private void PullWide(ReadOnlySpan<int> rows, in View x, in View y, double* target)
     {
-        fixed (double* data = Buffer(rows.Length * y.Rows))
+        var stack = stackalloc double[Scratch.OnStack];
+        using var scratch = new Scratch(stack, (long)rows.Length * y.Rows);
+        var product = new View(scratch.Data, rows.Length, y.Rows, y.Rows);
+        Product.Lower(run, 1, x, y.Transposed, 0, product);
+        for (var i = 0; i < rows.Length; i++)
         {
-            var product = new View(data, rows.Length, y.Rows, y.Rows);
-            Product.Lower(run, 1, x, y.Transposed, 0, product);
-            for (var i = 0; i < rows.Length; i++)
+            double* row = target + origins[rows[i]], entry = product.At(i, 0);
+            foreach (var column in rows[..Math.Min(i + 1, y.Rows)])
             {
-                double* row = target + origins[rows[i]], entry = product.At(i, 0);
-                foreach (var column in rows[..Math.Min(i + 1, y.Rows)])
-                {
-                    row[column] -= *entry++;
-                }
+                row[column] -= *entry++;
             }
         }
     }
 
     private void PushWide(ReadOnlySpan<int> rows, int count, double* values, in View x, in View y)
     {
-        fixed (double* data = Buffer(rows.Length * count))
+        var stack = stackalloc double[Scratch.OnStack];
+        using var scratch = new Scratch(stack, (long)rows.Length * count);
+        var part = new View(scratch.Data, rows.Length, count, count);
+        for (var i = 0; i < rows.Length; i++)
         {
-            var part = new View(data, rows.Length, count, count);
-            for (var i = 0; i < rows.Length; i++)
+            double* row = values + origins[rows[i]], entry = part.At(i, 0);
+            foreach (var column in rows[..count])
             {
-                double* row = values + origins[rows[i]], entry = part.At(i, 0);
-                foreach (var column in rows[..count])
-                {
-                    *entry++ = row[column];
-                }
-            }
-
-            var rest = rows.Length - count;
-            Product.Full(run, -1, part, x.RowRange(0, count), 1, y);
-            if (rest > 0)
-            {
-                var above = part.RowRange(count, rest).Transposed;
-                Product.Full(run, -1, above, x.RowRange(count, rest), 1, y.RowRange(0, count));
+                *entry++ = row[column];
             }
         }
-    }
 
-    private double[] Buffer(int length) =>
-        buffer.Length >= length ? buffer : buffer = GC.AllocateUninitializedArray<double>(length + (length / 4));
+        var rest = rows.Length - count;
+        Product.Full(run, -1, part, x.RowRange(0, count), 1, y);
+        if (rest > 0)
+        {
+            var above = part.RowRange(count, rest).Transposed;
+            Product.Full(run, -1, above, x.RowRange(count, rest), 1, y.RowRange(0, count));
+        }
+    }
 }

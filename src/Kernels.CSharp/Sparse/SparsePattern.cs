@@ -98,7 +98,7 @@ internal sealed class SparsePattern
     public bool Holds(int i, int j)
     {
         int s = owners[Math.Min(i, j)], row = Math.Max(i, j);
-        return row < firsts[s + 1] || rows[s].AsSpan().BinarySearch(row) >= 0;
+        return row < firsts[s + 1] || Find(rows[s], row) >= 0;
     }
 
     /// <summary>Sets origins[row] so that a supernode's entry (row, column) lies at origins[row] + column.</summary>
@@ -140,6 +140,18 @@ internal sealed class SparsePattern
         return block;
     }
 
+    // A binary search without branches, since they could not be predicted. A missing row gives -1.
+    private static int Find(int[] rows, int row)
+    {
+        var first = 0;
+        for (var count = rows.Length; count > 1; count -= count / 2)
+        {
+            first += (count / 2) & ~((row - rows[first + (count / 2)]) >> 31);
+        }
+
+        return first < rows.Length && rows[first] == row ? first : -1;
+    }
+
     // Each visit is to one row's entries within one supernode, so that the row is searched for only once.
     private void VisitClique(int[] columns, Action<int, int, int, int> visit)
     {
@@ -171,7 +183,7 @@ internal sealed class SparsePattern
             return corners[s] + ((row - firsts[s]) * Width(s)) - firsts[s];
         }
 
-        var index = rows[s].AsSpan().BinarySearch(row);
+        var index = Find(rows[s], row);
         return index >= 0
             ? panels[s] + (index * Width(s)) - firsts[s]
             : throw new ArgumentException("The entry is outside the pattern.", nameof(row));

@@ -9,7 +9,7 @@ internal sealed unsafe partial class Microkernels<T, TVector>(Microkernels? narr
     where T : struct, ILanes<TVector>
     where TVector : unmanaged
 {
-    [MethodImpl(MethodImplOptions.AggressiveOptimization)]
+    [MethodImpl(Apart)]
     public override double Dot(double* x, double* y, int length)
     {
         if (length < T.Count)
@@ -43,7 +43,7 @@ internal sealed unsafe partial class Microkernels<T, TVector>(Microkernels? narr
         return T.Sum(T.Add(T.Add(s0, s1), T.Add(s2, s3)));
     }
 
-    [MethodImpl(MethodImplOptions.AggressiveOptimization)]
+    [MethodImpl(Apart)]
     public override void AddScaled(double a, double* x, double* y, int length)
     {
         if (length < T.Count)
@@ -73,7 +73,7 @@ internal sealed unsafe partial class Microkernels<T, TVector>(Microkernels? narr
         T.Store(end, y + last);
     }
 
-    [MethodImpl(MethodImplOptions.AggressiveOptimization)]
+    [MethodImpl(Apart)]
     public override void CopyPanel(in View source, in View target)
     {
         nint last = source.Columns - T.Count, middle = Math.Min(last, T.Count);
@@ -89,7 +89,7 @@ internal sealed unsafe partial class Microkernels<T, TVector>(Microkernels? narr
         }
     }
 
-    [MethodImpl(MethodImplOptions.AggressiveOptimization)]
+    [MethodImpl(Apart)]
     public override void Substitute(in View l, in View b)
     {
         // Rows that L lacks repeat its last. Stores run backwards, so that the true row overwrites its repeats.

@@ -5,13 +5,13 @@ namespace MixedModels.Kernels;
 // Products, a tile of four rows at a time. A last tile with fewer rows repeats one, and does not store the repeats.
 internal sealed unsafe partial class Microkernels<T, TVector>
 {
-    [MethodImpl(MethodImplOptions.AggressiveOptimization)]
+    [MethodImpl(Apart)]
     public override void MultiplyNarrow(in Panel panel) => MultiplyOuter(in panel, wide: false);
 
-    [MethodImpl(MethodImplOptions.AggressiveOptimization)]
+    [MethodImpl(Apart)]
     public override void MultiplyWide(in Panel panel) => MultiplyOuter(in panel, wide: true);
 
-    [MethodImpl(MethodImplOptions.AggressiveOptimization)]
+    [MethodImpl(Apart)]
     public override void MultiplyDeep(in Panel panel)
     {
         var sums = stackalloc double[TileRows * TileVectors];
@@ -118,7 +118,7 @@ internal sealed unsafe partial class Microkernels<T, TVector>
         T.Store(x2, c + last);
     }
 
-    [MethodImpl(MethodImplOptions.AggressiveOptimization | MethodImplOptions.NoInlining)]
+    [MethodImpl(Apart)]
     private static void InnerProducts(in Panel panel, double* a0, int rows, double* sums)
     {
         var a1 = rows > 1 ? a0 + panel.ARowStep : a0;

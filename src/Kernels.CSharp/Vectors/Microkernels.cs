@@ -18,6 +18,11 @@ internal abstract unsafe class Microkernels(int lanes, Microkernels? narrower)
     /// <summary>The vectors across such a tile. With 12 sums and 4 operands, it fills AVX2's 16 registers.</summary>
     public const int TileVectors = 3;
 
+    /// <summary>
+    /// Optimised from the first call, and kept out of callers, whose variables would compete for registers.
+    /// </summary>
+    protected const MethodImplOptions Apart = MethodImplOptions.AggressiveOptimization | MethodImplOptions.NoInlining;
+
     /// <summary>The widest vectors that this processor runs at full speed.</summary>
     public static readonly Microkernels Widest = OfWidth(
         Vector512.IsHardwareAccelerated ? 512

@@ -48,6 +48,10 @@ let private design seed subjects (terms: string) =
     let spec = Formula.parse ("y ~ x + " + terms)
     Designer.build (if seed % 2 = 0 then Spec.withWeights "w" spec else spec) (data seed subjects).Frame
 
+let private withResponse (change: int -> float -> float) (design: Design) =
+    { design with
+        Response = Array.mapi change design.Response }
+
 /// Each group's own start from the moments of a seeded matrix.
 let private drawTheta seed (model: CovarianceModel) =
     let random = Random seed
@@ -157,10 +161,8 @@ let ``derivatives stay exact where G is singular`` (a: float) (b: float) (c: flo
 let ``a singular G is exact in any units`` (scale: float) =
     let design = design 3 20 "(x | subject) + (1 | item)"
 
-    assertEqualsDense
-        { design with
-            Response = Array.map ((*) (sqrt scale)) design.Response }
-        (fun _ -> Array.map ((*) scale) [| 1.0; 1.0; 1.0; 0.0; 0.5 |])
+    assertEqualsDense (withResponse (fun _ y -> sqrt scale * y) design) (fun _ ->
+        Array.map ((*) scale) [| 1.0; 1.0; 1.0; 0.0; 0.5 |])
 
 [<Fact>]
 let ``conditional variances equal the dense ones`` () =
@@ -216,6 +218,85 @@ let ``a balanced two-way layout gives the analysis of variance's estimates`` () 
         [ (between 0 / 17.0 - error) / 10.0; (between 1 / 9.0 - error) / 18.0; error ]
 
     Expect.allNear 0.01 expected (fitted.Estimates.Value |> Array.map _.Value)
+
+[<Fact>]
+let ``large nested blocks equal the dense ones`` () =
+    assertEqualsDense (design 2 66 "(x | centre/subject)") (drawTheta 2)
+
+[<Fact>]
+let ``effects that dwarf the residuals are fitted`` () =
+    let design = design 1 60 "(1 | subject) + (1 | item)"
+
+    let effect (term: int) (row: int) =
+        sin (float (7 * design.Random[term].Levels.Codes[row] + term))
+
+    let fit scale =
+        design
+        |> withResponse (fun row y -> y + scale * (effect 0 row + effect 1 row))
+        |> Fitting.ofDesign Settings.Default
+
+    // Effects so large act as fixed ones, whatever their size.
+    let moderate, huge = fit 1e2, fit 2e4
+    Assert.True(moderate.Converged && huge.Converged)
+    Expect.near 1e-4 moderate.Point.Theta[2] huge.Point.Theta[2]
+
+    let error (fitted: Fitted) =
+        sqrt (fitted.ThetaCovariance Curvature.Observed).[2, 2]
+
+    Expect.near 1e-5 (error moderate) (error huge)
+
+/// Enough rows for the average information to judge convergence.
+let private large terms =
+    let random = Random 5
+
+    let subjects, items =
+        Array.init 2400 (fun row -> row / 8), Array.init 2400 (fun _ -> random.Next 40)
+
+    let table =
+        Table.Empty
+            .With("subject", subjects)
+            .With("twin", subjects)
+            .With("item", items)
+            .With("x", Array.init 2400 (fun _ -> random.NextDouble()))
+            .With("y", Array.map2 (fun s i -> sin (float s) + cos (float i) + 3.0 * random.NextDouble()) subjects items)
+
+    Designer.build (Formula.parse ("y ~ " + terms)) table.Frame
+
+[<Theory>]
+[<InlineData("x + (1 | subject) + (1 | item)", "")>]
+[<InlineData("x + (x | subject) + (x | item)", "boundary")>]
+[<InlineData("x + (1 | subject) + (1 | twin) + (1 | item)", "unidentified")>]
+[<InlineData("factor(item) + (1 | subject) + (1 | item)", "unidentified")>]
+let ``a large fit ends where Newton's exact steps do`` (terms: string) (warning: string) =
+    let fit algorithm =
+        Fitting.ofDesign
+            { Settings.Default with
+                Algorithm = algorithm }
+            (large terms)
+
+    let auto, exact = fit Algorithm.Auto, fit Algorithm.Newton
+
+    let codes (fitted: Fitted) =
+        fitted.Warnings |> List.map _.Code |> List.distinct |> String.concat ""
+
+    Assert.True(auto.Converged && exact.Converged)
+    Expect.near 1e-7 exact.Point.Deviance auto.Point.Deviance
+    Assert.Equal((warning, warning), (codes exact, codes auto))
+
+    if warning <> "unidentified" then
+        Expect.matrixNear 1e-4 (exact.ThetaCovariance Curvature.Observed) (auto.ThetaCovariance Curvature.Observed)
+
+[<Fact>]
+let ``a large fit leaves the exact Hessian for later, and does not depend on threads`` () =
+    let fit threads =
+        Fitting.ofDesign
+            { Settings.Default with
+                Threads = threads }
+            (large "x + (1 | subject) + (1 | item)")
+
+    let one, many = fit 1, fit 4
+    Assert.False one.Point.PairTraces.IsValueCreated
+    Assert.Equal<float[]>(one.Point.Theta, many.Point.Theta)
 
 [<Fact>]
 let ``a factor too large for the memory is refused with its size`` () =

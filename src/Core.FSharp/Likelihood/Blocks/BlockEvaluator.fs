@@ -11,16 +11,9 @@ let private LargeBlock = 2000
 [<ReferenceEquality>]
 type private Run = { Blocks: IBlock[]; Rows: Matrix }
 
-/// The sums that the gradient and the average information need.
-[<ReferenceEquality>]
-type private FirstOrder =
-    {
-        Traces: Matrix
-        /// A row for each T′V_rT.
-        Projected: Matrix
-        /// t′V_rV⁻¹V_st.
-        OfResidual: Matrix
-    }
+let private isLarge (runs: Run[]) : bool =
+    runs
+    |> Array.exists (_.Blocks >> Array.exists (fun block -> block.Rows.Length >= LargeBlock))
 
 /// Sums over blocks, each given with its rows of T. The work adds to a matrix of the given shape.
 let private sum
@@ -42,29 +35,41 @@ let private sum
 
     Algebra.total rows columns (Chunks.map threads ofRun runs)
 
+let private addTraces (block: IBlock) (_: Matrix) (target: Matrix) : unit =
+    for r in block.Parameters do
+        Algebra.increase target r 0 (block.Trace(Direction.first r))
+
+/// Each parameter's row gets T′V_rT, and then t′V_rV⁻¹V_st for every s.
+let private addQuadratics (block: IBlock) (t: Matrix) (target: Matrix) : unit =
+    let width, parameters = t.Columns, block.Parameters
+    let residuals = Matrix(t.Rows, parameters.Length)
+
+    for place in 0 .. parameters.Length - 1 do
+        let applied = block.Apply(Direction.first parameters[place], t)
+
+        let projected =
+            target.Slice(parameters[place], 0, 1, width * width).Reshape(width, width)
+
+        Dense.TransposeMultiply(1.0, t, applied, 1.0, projected)
+
+        for i in 0 .. t.Rows - 1 do
+            Algebra.set residuals i place applied[i, width - 1]
+
+    target.Slice(0, width * width, target.Rows, target.Rows)
+    |> Direction.scatter parameters 1.0 (Algebra.transposeTimes residuals (block.Solve residuals))
+
 let private firstOrder (threads: int) (count: int) (width: int) (runs: Run[]) : FirstOrder =
     let square = width * width
 
-    let parts (all: Matrix) : FirstOrder =
-        { Traces = all.Slice(0, square, count, 1)
-          Projected = all.Slice(0, 0, count, square)
-          OfResidual = all.Slice(0, square + 1, count, count) }
+    // A large block's traces need its inverse and its quadratics do not, so the two can run at once.
+    let both =
+        [| 1, addTraces; square + count, addQuadratics |]
+        |> Chunks.map (if runs.Length = 1 && isLarge runs then threads else 1) (fun (columns, work) ->
+            sum threads runs count columns work)
 
-    sum threads runs count (square + 1 + count) (fun block t target ->
-        let sums, parameters = parts target, block.Parameters
-        let residuals = Matrix(t.Rows, parameters.Length)
-
-        for place in 0 .. parameters.Length - 1 do
-            let r = parameters[place]
-            let applied = block.Apply(Direction.first r, t)
-            Algebra.increase sums.Traces r 0 (block.Trace(Direction.first r))
-            Dense.TransposeMultiply(1.0, t, applied, 1.0, sums.Projected.RowRange(r, 1).Reshape(width, width))
-
-            for i in 0 .. t.Rows - 1 do
-                Algebra.set residuals i place applied[i, width - 1]
-
-        Direction.scatter parameters 1.0 (Algebra.transposeTimes residuals (block.Solve residuals)) sums.OfResidual)
-    |> parts
+    { Traces = both[0].Data
+      Projected = Array.init count (fun r -> both[1].Slice(r, 0, 1, square).Reshape(width, width))
+      OfResidual = both[1].Slice(0, square, count, count) }
 
 /// V_rT₁ and V⁻¹V_rT₁, for each of a block's parameters.
 let private applied (block: IBlock) (t: Matrix) : Matrix[] * Matrix[] =
@@ -108,8 +113,8 @@ let private addWeightedSeconds (weights: Matrix) (block: IBlock) (t: Matrix) (ta
         let weight = weights[d.First, d.Second] * (if d.First = d.Second then 1.0 else 2.0)
         Dense.TransposeMultiply(weight, leading, block.Apply(d, leading), 1.0, target)
 
-let private sums (threads: int) (count: int) (solved: Run[]) (transform: Matrix) : Sums =
-    let width, rank = transform.Rows, transform.Rows - 1
+let private sums (threads: int) (model: CovarianceModel) (mean: Mean) (solved: Run[]) (transform: Matrix) : Sums =
+    let count, width, rank = model.Count, mean.Rank + 1, mean.Rank
 
     let runs =
         solved
@@ -117,11 +122,7 @@ let private sums (threads: int) (count: int) (solved: Run[]) (transform: Matrix)
             { run with
                 Rows = Algebra.times run.Rows transform })
 
-    let rows = runs |> Array.sumBy _.Rows.Rows
     let first = firstOrder threads count width runs
-
-    let projected (r: int) : Matrix =
-        first.Projected.RowRange(r, 1).Reshape(width, width)
 
     let traces =
         lazy (sum threads runs count count (fun block _ target -> block.AddPairTraces target))
@@ -144,39 +145,16 @@ let private sums (threads: int) (count: int) (solved: Run[]) (transform: Matrix)
         let result = Matrix(count, Cells.count width)
 
         for r in 0 .. count - 1 do
-            let own = projected r
+            let own = first.Projected[r]
             Profile.pack width result r (fun i j -> own[i, j])
 
         result
 
-    // Gilmour, Thompson and Cullis (1995). It can vanish where the information does not, so it gets a floor.
-    let averageInformation () : Metric =
-        let result =
-            Algebra.addScaled
-                first.OfResidual
-                -1.0
-                (Algebra.rowGram (first.Projected.Slice(0, rank * width, count, rank)))
-
-        let floors =
-            Array.init count (fun r -> 1e-4 * pown first.Traces[r, 0] 2 / float rows)
-
-        let suffices =
-            runs
-            |> Array.exists (_.Blocks >> Array.exists (fun block -> block.Rows.Length >= LargeBlock))
-            && Array.forall2 (>) (Algebra.diagonal result) floors
-            && (Algebra.cholesky 1e-4 result).IsSome
-
-        for r in 0 .. count - 1 do
-            Algebra.set result r r (max result[r, r] floors[r])
-
-        { Information = result
-          Suffices = suffices }
-
-    { Slopes = fun mix -> Array.init count (fun r -> Profile.ofScale mix first.Traces[r, 0] (projected r))
+    { Slopes = first.Slopes
       Seconds = fun mix -> sum threads runs count count (addSeconds mix)
       Pairs = pairs
       Sensitivities = lazy (sensitivities ())
-      Metric = Some(lazy (averageInformation ()))
+      Metric = Some(lazy (AverageInformation.metric model mean (isLarge runs) first))
       Weighted =
         fun weights ->
             { Products = sum threads runs rank rank (addProducts weights)
@@ -224,4 +202,4 @@ let prepare (model: CovarianceModel) (mean: Mean) (plan: Planned[]) : Evaluator 
                     whole.LogDeterminant
                     whole.Tolerance
                     (Algebra.total width width crosses)
-                    (sums threads model.Count solved))
+                    (sums threads model mean solved))

@@ -176,6 +176,7 @@ let rec private block (planner: Planner) (terms: int list) (rows: int[]) : Plann
 
     match planner.Subjects with
     | None when inner.IsEmpty -> wrap (DiagonalBlock.plan model rows)
+    | None when rows.Length > SmallBlock -> crossed ()
     | Some subjects when isConstant rows subjects && not inner.IsEmpty && rows.Length > SmallBlock -> crossed ()
     | Some subjects when isConstant rows subjects ->
         let ordered = Array.sortBy model.SiteOf rows

@@ -17,7 +17,7 @@ type internal Effects =
 module internal NestedBlock =
     /// Independent blocks, one after another.
     let sideBySide (rows: int[]) (parts: IBlock[]) : IBlock =
-        let each (b: Matrix) (work: IBlock -> Matrix -> Matrix) : Matrix =
+        let stacked (b: Matrix) (work: IBlock -> Matrix -> Matrix) : Matrix =
             let result = Matrix(b.Rows, b.Columns)
             let mutable first = 0
 
@@ -26,6 +26,9 @@ module internal NestedBlock =
                 first <- first + part.Rows.Length
 
             result
+
+        let each (b: Matrix) (work: IBlock -> Matrix -> Matrix) : Matrix =
+            if parts.Length = 1 then work parts[0] b else stacked b work
 
         let parameters =
             lazy (parts |> Array.collect _.Parameters |> Array.distinct |> Array.sort)

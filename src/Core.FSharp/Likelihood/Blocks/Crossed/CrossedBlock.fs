@@ -38,6 +38,22 @@ type private CrossedBlock
 
     let explainedCurves = lazy (explained residual.Curved)
 
+    let solve (b: Matrix) : Matrix =
+        let rest = b.Copy()
+
+        let subtract (effects: Matrix) : unit =
+            factor.Solve(effects, run)
+            layout.Entries.AddTimes(-1.0, u, 0, effects, rest)
+
+        let effects = layout.Entries.TransposeTimes(u, 0, residual.Solve b)
+        subtract effects
+
+        // Where the effects dwarf the residuals, what is left of b has lost digits. Refining them once restores those.
+        if tolerance < 1e-3 then
+            subtract (Algebra.addScaled (layout.Entries.TransposeTimes(u, 0, residual.Solve rest)) -1.0 effects)
+
+        residual.Solve rest
+
     let applyEffects (group: Spherical) (direction: Direction) (b: Matrix) : Matrix =
         let first, size = group.Levels.First, group.Levels.Size
         let z = layout.Z.Slice(0, first, b.Rows, size)
@@ -89,11 +105,7 @@ type private CrossedBlock
         member _.Parameters = parameters.Value
         member _.Curved = Array.append (own.Value |> Array.collect _.Curved) residual.Curved
 
-        member _.Solve b =
-            let effects, rest = layout.Entries.TransposeTimes(u, 0, residual.Solve b), b.Copy()
-            factor.Solve(effects, run)
-            layout.Entries.AddTimes(-1.0, u, 0, effects, rest)
-            residual.Solve rest
+        member _.Solve b = solve b
 
         member _.Apply(direction, b) =
             match owner direction with
@@ -139,7 +151,7 @@ type private CrossedBlock
 
             variance
 
-/// Blocks under grouping factors that do not nest.
+/// Blocks under several grouping factors, which need not nest.
 module internal Crossed =
     let private largestSquare (u: Matrix) : float =
         let mutable largest = 0.0

@@ -1,0 +1,74 @@
+namespace MixedModels.Core
+
+open System
+open MixedModels.Kernels
+
+/// The sums that the gradient and the average information need.
+[<ReferenceEquality>]
+type internal FirstOrder =
+    {
+        /// tr(V⁻¹V_r).
+        Traces: float[]
+        /// T′V_rT.
+        Projected: Matrix[]
+        /// t′V_rV⁻¹V_st.
+        OfResidual: Matrix
+    }
+
+    member this.Slopes(mix: Mix) : float[] =
+        Array.map2 (Profile.ofScale mix) this.Traces this.Projected
+
+/// The mean of the observed and the expected Hessian, which needs no traces (Gilmour, Thompson and Cullis 1995).
+module internal AverageInformation =
+    /// A lone variance's average information is its expected one times t′V_rt over that sum's expectation, and so a step
+    /// on it overshoots from above. Dividing by that ratio, which is 1 at the maximum, saves steps.
+    let private correct (model: CovarianceModel) (isReml: bool) (first: FirstOrder) (information: Matrix) : Matrix =
+        let seen =
+            first.Slopes
+                { Trace = 0.0
+                  Mean = 0.0
+                  Residual = 1.0 }
+
+        let expected =
+            first.Slopes
+                { Trace = 1.0
+                  Mean = (if isReml then -1.0 else 0.0)
+                  Residual = 0.0 }
+
+        let scales = Array.create model.Count 1.0
+
+        for part in model.Components do
+            if
+                part.Form.Shape = Shape.Diagonal
+                || (part.Form.Shape = Shape.Triangle && part.Form.Parameters.Length = 1)
+            then
+                for r in part.Offset .. part.First part.Groups.Length - 1 do
+                    scales[r] <- sqrt (Math.Clamp(expected[r] / seen[r], 0.1, 10.0))
+
+        Algebra.init model.Count model.Count (fun r s -> scales[r] * information[r, s] * scales[s])
+
+    /// `isLarge` says that the traces of pairs cost many steps.
+    let metric (model: CovarianceModel) (mean: Mean) (isLarge: bool) (first: FirstOrder) : Metric =
+        let lastRows =
+            Algebra.init model.Count mean.Rank (fun r j -> first.Projected[r][mean.Rank, j])
+
+        let information = Algebra.addScaled first.OfResidual -1.0 (Algebra.rowGram lastRows)
+
+        // It can vanish where the expected information does not, so it gets a floor.
+        let floors =
+            first.Traces
+            |> Array.map (fun trace -> 1e-4 * trace * trace / float mean.X.Rows)
+
+        if
+            isLarge
+            && Array.forall2 (>) (Algebra.diagonal information) floors
+            && (Algebra.cholesky 1e-4 information).IsSome
+        then
+            { Information = correct model mean.IsReml first information
+              Suffices = true }
+        else
+            floors
+            |> Array.iteri (fun r floor -> Algebra.set information r r (max information[r, r] floor))
+
+            { Information = information
+              Suffices = false }
