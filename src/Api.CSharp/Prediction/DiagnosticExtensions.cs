@@ -9,7 +9,7 @@ public static class DiagnosticExtensions
     /// <param name="fit">The fit.</param>
     public static Residuals Residuals(this Fit fit) => new(Required(fit).Fitted);
 
-    /// <summary>The Mahalanobis distance of each level of the outermost grouping factor. It needs no refitting.</summary>
+    /// <summary>The Mahalanobis distance of each level of the outermost grouping factor, with no refitting.</summary>
     /// <param name="fit">The fit.</param>
     /// <exception cref="ModelException">The grouping factors are crossed, so none is outermost.</exception>
     public static ResultList<SubjectDistance> Distances(this Fit fit) => Core.Influence.distances(Required(fit).Fitted);

@@ -29,7 +29,7 @@ public static class PredictionExtensions
     /// <summary>The covariance that the model implies for any rows, such as a new subject's, ZGZ′ + R.</summary>
     /// <param name="fit">The fit.</param>
     /// <param name="table">The rows, with every column of the model but the response.</param>
-    /// <exception cref="MixedModelsException">A value is missing, or is one that the model says nothing about.</exception>
+    /// <exception cref="MixedModelsException">A value is missing, or the model says nothing about it.</exception>
     public static FittedCovariance CovarianceOf(this Fit fit, Table table) =>
         ImpliedCovariance.ofRows(Required(table).Frame, Required(fit).Fitted);
 }

@@ -24,11 +24,12 @@ internal static class PredictionJson
             json.Number("marginalStdError", prediction.MarginalStdError);
             json.Number("marginalLower", prediction.MarginalLower);
             json.Number("marginalUpper", prediction.MarginalUpper);
+            json.Number("marginalDf", prediction.MarginalDf);
             json.Number("conditional", prediction.Conditional);
             json.Number("conditionalStdError", prediction.ConditionalStdError);
             json.Number("conditionalLower", prediction.ConditionalLower);
             json.Number("conditionalUpper", prediction.ConditionalUpper);
-            json.Number("df", prediction.Df);
+            json.Number("conditionalDf", prediction.ConditionalDf);
             json.Flag("newSubject", prediction.IsNewSubject);
         });
         json.List("predictionWarnings", predictions.Warnings, warning =>

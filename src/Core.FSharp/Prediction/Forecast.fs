@@ -5,16 +5,23 @@ open System.Threading
 open MixedModels
 
 /// The best linear unbiased prediction of a new observation (Goldberger 1962).
-[<Struct>]
+[<ReferenceEquality>]
 type internal Forecast =
     {
         Value: float
         /// Of the prediction less the observation.
         ErrorVariance: float
+        Df: Lazy<float>
         IsNewSubject: bool
     }
 
 module internal Forecast =
+    let missing: Forecast =
+        { Value = nan
+          ErrorVariance = nan
+          Df = lazy nan
+          IsNewSubject = false }
+
     let private evidenceOf (fitted: Fitted) (observed: Design) : Evidence =
         if obj.ReferenceEquals(observed, fitted.Design) then
             Evidence.ofFit fitted
@@ -71,15 +78,17 @@ module internal Forecast =
         let neighbours = neighbours joint observed evidence
         let residual, between = Marginal.residual joint theta, Marginal.between joint theta
 
+        let df = ForecastDf.create analysis joint
+
+        let effects (row: int) : EffectSum[] =
+            joint.Random
+            |> Array.mapi (fun index term ->
+                { Term = index
+                  Level = numbers[index][term.Design.Levels.Codes[row]]
+                  Weights = Basis.row term.Z row })
+
         let target (row: int) : Target =
-            { Effects =
-                joint.Random
-                |> Array.mapi (fun index term ->
-                    { Term = index
-                      Level = numbers[index][term.Design.Levels.Codes[row]]
-                      Weights = (Algebra.rowOf term.Z row).ToArray() }
-                    : EffectSum)
-                |> Array.filter (fun effect -> effect.Level >= 0)
+            { Effects = effects row |> Array.filter (fun effect -> effect.Level >= 0)
               Neighbours = neighbours row
               Shared = fun other -> residual row observed[other] }
 
@@ -89,12 +98,20 @@ module internal Forecast =
         rows
         |> Array.mapi (fun place row ->
             let x = (ModelMatrix.dense [| row |] joint.Design.Fixed).Data
-            let prior = between row row
+            let d, prior = Array.map2 (-) x (conditioned.Slope place), between row row
             let left = prior - conditioned.Explained[place]
+            // More than rounding below zero means that Σ is not positive definite over these visits together.
+            let known = if left < -1e-8 * prior then nan else max 0.0 left
 
             { Value = Algebra.dot x fitted.Point.Beta.Value + conditioned.Mean place
-              // Less than rounding below zero means that Σ is not positive definite over these visits together.
-              ErrorVariance =
-                (if left < -1e-8 * prior then nan else max 0.0 left)
-                + Analysis.variance analysis (Array.map2 (-) x (conditioned.Slope place))
+              ErrorVariance = known + Analysis.variance analysis d
+              Df =
+                lazy
+                    (df
+                        row
+                        [| for effect in effects row do
+                               if effect.Level < 0 then
+                                   effect.Term |]
+                        known
+                        d)
               IsNewSubject = Joint.isNew fitted.Design joint.Design row })

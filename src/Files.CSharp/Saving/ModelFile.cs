@@ -7,7 +7,7 @@ internal static class ModelFile
 {
     public static void Write(Fit fit, Stream stream) => stream.Write(SavedFit.write(fit.Analysis).Span);
 
-    /// <summary>Writes beside the file and then renames, so a reader sees the old model or the new, and never a part.</summary>
+    /// <summary>Writes beside the file and then renames, so a reader never sees part of a model.</summary>
     public static void Write(Fit fit, string path)
     {
         var json = SavedFit.write(fit.Analysis);

@@ -40,7 +40,8 @@ public sealed class SavedModelTests : IDisposable
         var predict = Run.Command("predict", Model, Data.GrowthIncomplete, "--format", "json");
 
         double[] Limits(Run run) =>
-            [.. run.Json.GetProperty("predictions").EnumerateArray().Select(row => row.GetProperty("conditionalLower").GetDouble())];
+            [.. run.Json.GetProperty("predictions").EnumerateArray()
+                .Select(row => row.GetProperty("conditionalLower").GetDouble())];
 
         Assert.Equal(0, predict.Exit);
         Assert.Equal(Limits(fit), Limits(predict), (a, b) => Math.Abs(a - b) < 1e-8);
@@ -82,7 +83,8 @@ public sealed class SavedModelTests : IDisposable
     public void AFailedSaveLeavesNothingBehind()
     {
         Directory.CreateDirectory(Model);
-        Assert.Contains("folder", Assert.Throws<InputException>(() => Fitted.Save(Model)).Message, StringComparison.Ordinal);
+        var error = Assert.Throws<InputException>(() => Fitted.Save(Model));
+        Assert.Contains("folder", error.Message, StringComparison.Ordinal);
         Assert.Throws<InputException>(() => Fitted.Save(Path.Combine(folder.FullName, "absent", "model.json")));
         Assert.Single(folder.GetFileSystemInfos());
     }

@@ -5,7 +5,8 @@ open Xunit
 open MixedModels.Core
 
 let private visits =
-    "y,s,arm,week,visit,w;1,1,A,0,Start,1;2,1,A,4,Middle,2;NA,1,A,8,End,1;4,2,B,0,Start,1;3,2,B,4,Middle,0;NA,2,B,8,End,1;"
+    "y,s,arm,week,visit,w;1,1,A,0,Start,1;2,1,A,4,Middle,2;NA,1,A,8,End,1;"
+    + "4,2,B,0,Start,1;3,2,B,4,Middle,0;NA,2,B,8,End,1;"
     + "7,3,B,0,Start,1;5,3,NA,4,Middle,1;6,3,B,12,Later,1"
 
 let private build (change: Spec -> Spec) (formula: string) =

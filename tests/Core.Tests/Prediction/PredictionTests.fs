@@ -6,6 +6,7 @@ open MathNet.Numerics.LinearAlgebra
 open Xunit
 open MixedModels
 open MixedModels.Core
+open MixedModels.FSharp
 
 let models: obj[] seq =
     seq { for terms, isWeighted in Study.models -> [| terms; isWeighted |] }
@@ -113,6 +114,42 @@ let ``with independent rows the intervals are those of least squares`` () =
     let t, variance = 3.182446305284, 14.0 / 3.0
     Expect.near 1e-5 (3.0 - t * sqrt (variance / 4.0)) prediction.MarginalLower
     Expect.near 1e-5 (3.0 + t * sqrt (variance * 1.25)) prediction.ConditionalUpper
+
+/// In a balanced one-way layout, the variance of a new level's observation is a sum of independent mean squares.
+[<Fact>]
+let ``a prediction interval has the df of the variances that it rests on`` () =
+    let fitted = simple "y ~ (1 | centre)"
+
+    let between, within =
+        (Fitting.record fitted).Theta[0], (Fitting.record fitted).Theta[1]
+
+    let ofLevels, ofRows =
+        (within + 30.0 * between) * (1.0 / 30.0 + 1.0 / 180.0), within * 29.0 / 30.0
+
+    let rows = predict fitted (Small.frame "centre;new;C1")
+
+    Expect.near
+        1e-3
+        (pown (ofLevels + ofRows) 2
+         / (ofLevels * ofLevels / 5.0 + ofRows * ofRows / 174.0))
+        rows[0].ConditionalDf
+
+    Expect.near 1e-3 5.0 rows[1].MarginalDf
+    Assert.InRange(rows[1].ConditionalDf, 170.0, 180.0)
+
+[<Fact>]
+let ``the F# functions give results or errors`` () =
+    let fit, table = Fit(simple "y ~ time + cs(visit | s)"), Table Study.whole
+    let value result = Result.orRaise result
+    use stream = new IO.MemoryStream()
+    SavedModel.write stream fit |> value
+    stream.Position <- 0L
+    let loaded = SavedModel.read stream |> value
+    let predictions = Prediction.predict table loaded |> value
+    Expect.allNear 1e-9 (Diagnostics.residuals fit).MarginalFitted [ for row in predictions -> row.Marginal ]
+    Assert.Equal(36, (Diagnostics.influence loaded |> value).Count)
+    Assert.True((Prediction.randomEffects fit).IsError)
+    Assert.True((SavedModel.read stream).IsError)
 
 [<Fact>]
 let ``evenly spaced visits continue beyond both ends`` () =

@@ -4,17 +4,18 @@ module internal MixedModels.Core.Satterthwaite
 
 open MixedModels.Kernels
 
-/// 2·variance² / var(variance), by the delta method (Giesbrecht and Burns 1985).
-let df (point: Point) (thetaCovariance: Matrix) (c: float[]) : float =
-    let variance = Algebra.dot c c
+/// The gradient of var(l′β).
+let slopes (point: Point) (c: float[]) : float[] =
     let outer = Algebra.rowGram (Algebra.asColumn (Array.append c [| 0.0 |]))
+    point.Sensitivities.Value |> Array.map (Algebra.inner outer)
 
-    let relativeSlopes =
-        point.Sensitivities.Value
-        |> Array.map (fun sensitivity -> Algebra.inner sensitivity outer / variance)
+/// 2·variance² / var(variance), by the delta method (Giesbrecht and Burns 1985).
+let ofSlopes (thetaCovariance: Matrix) (variance: float) (gradient: float[]) : float =
+    let relative = gradient |> Array.map (fun slope -> slope / variance)
+    2.0 / max 0.0 (Algebra.dot relative (Algebra.apply thetaCovariance relative))
 
-    2.0
-    / max 0.0 (Algebra.dot relativeSlopes (Algebra.apply thetaCovariance relativeSlopes))
+let df (point: Point) (thetaCovariance: Matrix) (c: float[]) : float =
+    ofSlopes thetaCovariance (Algebra.dot c c) (slopes point c)
 
 /// The df of the F whose mean is that of the average of independent squared t's (Fai and Cornelius 1996).
 let pool (dfs: float[]) : float =

@@ -36,5 +36,7 @@ let requireFewParameters (term: unit -> string) (structure: Structure) (layout: 
                 + "visits, a structure in continuous time such as car1(time | subject) or sp_exp, or random slopes "
                 + "such as (time | subject)."
 
-        Refuse.model
-            $"{term ()} would have {count} covariance parameters, and the limit is {Limits.CovarianceParameters}. {cure}"
+        Refuse.model (
+            $"{term ()} would have {count} covariance parameters, "
+            + $"and the limit is {Limits.CovarianceParameters}. {cure}"
+        )

@@ -37,7 +37,7 @@ module internal Nesting =
                 NestedIn = List.map fst outer
                 CrossedWith = rest |> List.filter (snd >> isWithin levels >> not) |> List.map fst } ]
 
-    /// The residual term's subjects, or else the grouping factor with the most levels. With none, each row is a subject.
+    /// The residual term's subjects, or else the factor with the most levels. With none, each row is a subject.
     let subjects (design: Design) : (string * Factor) option =
         match design.Residual.Subjects, factors design with
         | None, (_ :: _ as all) -> Some(all |> List.maxBy (fun (_, levels) -> levels.Labels.Length))

@@ -94,8 +94,10 @@ module internal NewRows =
 
         for name in Spec.meanColumns spec do
             if (Frame.tryColumn name table).IsNone then
-                Refuse.input
-                    $"The new data have no column '{name}', which the model needs. {Spelling.suggest name (Frame.names table)}"
+                Refuse.input (
+                    $"The new data have no column '{name}', which the model needs. "
+                    + Spelling.suggest name (Frame.names table)
+                )
 
         let isOut = Array.zeroCreate<bool> table.RowCount
         let lackedByMean = strike design table isOut false (Spec.meanColumns spec)

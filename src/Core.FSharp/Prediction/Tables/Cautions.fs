@@ -9,5 +9,5 @@ let ofFit (fitted: Fitted) : Warning list =
       if fitted.Estimates.Value |> Array.exists _.IsUnidentified then
           Warning(
               "unidentified",
-              "The data do not determine some covariance parameters, so any of these results that rests on them is arbitrary."
+              "The data do not determine some covariance parameters, so any result that rests on them is arbitrary."
           ) ]

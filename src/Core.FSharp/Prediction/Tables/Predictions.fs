@@ -7,7 +7,22 @@ open MixedModels.Core
 /// value that they need, or where its mean cannot be estimated.
 /// </summary>
 [<Sealed>]
-type Prediction internal (row: int, mean: TTest, forecast: Forecast) =
+type Prediction internal (row: int, level: float, mean: TTest, forecast: Forecast) =
+    // An estimate with no error has no df, and needs none.
+    let ofMean (side: float) : float =
+        if mean.StdError = 0.0 then
+            mean.Estimate
+        else
+            mean.Limit side
+
+    let reach =
+        lazy
+            (if forecast.ErrorVariance > 0.0 then
+                 Distributions.tUpperQuantile forecast.Df.Value ((1.0 - level) / 2.0)
+                 * sqrt forecast.ErrorVariance
+             else
+                 0.0)
+
     /// <summary>The row of the table, counted from 0.</summary>
     member _.Row: int = row
 
@@ -18,10 +33,13 @@ type Prediction internal (row: int, mean: TTest, forecast: Forecast) =
     member _.MarginalStdError: float = mean.StdError
 
     /// <summary>The lower confidence limit of that mean.</summary>
-    member _.MarginalLower: float = mean.Limit -1.0
+    member _.MarginalLower: float = ofMean -1.0
 
     /// <summary>The upper confidence limit of that mean.</summary>
-    member _.MarginalUpper: float = mean.Limit 1.0
+    member _.MarginalUpper: float = ofMean 1.0
+
+    /// <summary>The degrees of freedom of those limits.</summary>
+    member _.MarginalDf: float = mean.Df.Value
 
     /// <summary>The prediction for this subject, given the responses that are known.</summary>
     member _.Conditional: float = forecast.Value
@@ -30,15 +48,13 @@ type Prediction internal (row: int, mean: TTest, forecast: Forecast) =
     member _.ConditionalStdError: float = sqrt forecast.ErrorVariance
 
     /// <summary>The lower limit of the prediction interval for a new observation.</summary>
-    member this.ConditionalLower: float =
-        forecast.Value - mean.Critical.Value * this.ConditionalStdError
+    member _.ConditionalLower: float = forecast.Value - reach.Value
 
     /// <summary>The upper limit of the prediction interval for a new observation.</summary>
-    member this.ConditionalUpper: float =
-        forecast.Value + mean.Critical.Value * this.ConditionalStdError
+    member _.ConditionalUpper: float = forecast.Value + reach.Value
 
-    /// <summary>The degrees of freedom of the marginal mean, which both intervals use.</summary>
-    member _.Df: float = mean.Df.Value
+    /// <summary>The degrees of freedom of the prediction interval, by Satterthwaite's approximation.</summary>
+    member _.ConditionalDf: float = forecast.Df.Value
 
     /// <summary>Whether the conditional prediction is for a subject or a level that the fit did not see.</summary>
     member _.IsNewSubject: bool = forecast.IsNewSubject
@@ -66,24 +82,26 @@ module internal Predict =
         let columns: (Prediction[] -> ReportColumn) list =
             [ Tabulate.count "Row" (fun row -> row.Row + 1)
               Tabulate.number "Marginal" _.Marginal
-              Tabulate.number "Std. error" _.MarginalStdError
-              Tabulate.number ("Lower " + level) _.MarginalLower
-              Tabulate.number ("Upper " + level) _.MarginalUpper
+              Tabulate.number "SE" _.MarginalStdError
+              Tabulate.number "Lower" _.MarginalLower
+              Tabulate.number "Upper" _.MarginalUpper
               Tabulate.number "Conditional" _.Conditional
-              Tabulate.number "Pred. error" _.ConditionalStdError
+              Tabulate.number "Pred. SE" _.ConditionalStdError
               Tabulate.number "Pred. lower" _.ConditionalLower
               Tabulate.number "Pred. upper" _.ConditionalUpper ]
 
         let notes =
             [ "The marginal prediction is the mean of all subjects. The conditional one is for a new observation of "
-              + "the row's subject, given the responses that the fit saw."
+              + "the row's subject, given the responses that the fit saw. Both have "
+              + level
+              + " limits."
 
               if unseen > 0 then
                   "Rows of subjects or levels that the fit did not see: "
                   + Label.ofNumber (float unseen)
                   + ". These are conditional on any responses that the new data give for them."
 
-              Choices.describe analysis.Settings
+              "For the marginal mean: " + Choices.describe analysis.Settings
               yield! table.Notes ]
 
         Tabulate.report
@@ -100,15 +118,7 @@ module internal Predict =
                 { Combination.ofWeights (ModelMatrix.dense [| place |] x).Data with
                     Shift = offsets[row] }
 
-            let test = TTest.create analysis 0.0 Alternative.TwoSided mean
-
-            // A mean with no coefficient in it is known exactly, and has no df to lend.
-            all[row] <-
-                if test.StdError = 0.0 then
-                    { test with
-                        Critical = lazy (Distributions.normalUpperQuantile ((1.0 - analysis.Settings.Level) / 2.0)) }
-                else
-                    test
+            all[row] <- TTest.create analysis 0.0 Alternative.TwoSided mean
 
         all
 
@@ -133,7 +143,7 @@ module internal Predict =
            |> Array.filter (fun row -> isEstimable row && Double.IsNaN forecasts[row].ErrorVariance)
            |> warn
                "not-positive-definite"
-               "have no conditional prediction: the fitted covariance is not valid over their subject's visits together.")
+               "have no conditional prediction: the covariance is not valid over their subject's visits.")
 
     let table (cancellation: CancellationToken) (analysis: Analysis) (table: Frame) : Predictions =
         let design = analysis.Fitted.Design
@@ -145,20 +155,14 @@ module internal Predict =
 
         let means = means analysis fresh offsets
 
-        let forecasts =
-            Array.create
-                table.RowCount
-                { Value = nan
-                  ErrorVariance = nan
-                  IsNewSubject = false }
+        let forecasts = Array.create table.RowCount Forecast.missing
 
         if fresh.WithCovariance.Length > 0 then
             for row, forecast in Array.zip fresh.WithCovariance (Forecast.run cancellation analysis fresh) do
                 forecasts[row] <-
                     if Double.IsNaN(means[row].Estimate + forecast.ErrorVariance) then
-                        { forecast with
-                            Value = nan
-                            ErrorVariance = nan }
+                        { Forecast.missing with
+                            IsNewSubject = forecast.IsNewSubject }
                     else
                         { forecast with
                             Value = forecast.Value + offsets[row] }
@@ -171,6 +175,6 @@ module internal Predict =
             |> Array.ofList
 
         let rows =
-            Array.init table.RowCount (fun row -> Prediction(row, means[row], forecasts[row]))
+            Array.init table.RowCount (fun row -> Prediction(row, analysis.Settings.Level, means[row], forecasts[row]))
 
         Predictions(rows, warnings, layOut analysis table warnings)

@@ -20,7 +20,7 @@ type RandomEffect
     /// <summary>The best linear unbiased prediction, which is the empirical Bayes estimate.</summary>
     member _.Estimate: float = estimate
 
-    /// <summary>The standard deviation of the estimate less the true effect (Laird and Ware 1982, eq. 3.5), as in SAS.</summary>
+    /// <summary>The standard deviation of the estimate less the true effect (Laird and Ware 1982, eq. 3.5).</summary>
     member _.StdError: float = sqrt (max 0.0 (prior - explained + ofBeta))
 
     /// <summary>The standard error if the coefficients were known, as in lme4.</summary>
