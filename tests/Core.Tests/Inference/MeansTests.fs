@@ -122,6 +122,19 @@ let ``what rests on an empty cell is not estimable`` (reference: string) =
     )
 
 [<Fact>]
+let ``a nested factor is averaged within the factor that holds it`` () =
+    let nested = fit "y ~ sex + site + visit" incomplete
+    let sites = means "site" nested |> Seq.map _.Estimate |> Array.ofSeq
+
+    let ofWomen, ofMen =
+        Array.average [| sites[0]; sites[3] |], Array.average [| sites[1]; sites[2]; sites[4]; sites[5] |]
+
+    Expect.allNear 1e-10 (means "site" (fit "y ~ site + visit" incomplete) |> Seq.map _.Estimate) sites
+    Expect.allNear 1e-10 [ ofWomen; ofMen ] (means "sex" nested |> Seq.map _.Estimate)
+    close 1e-12 ((ofWomen + ofMen) / 2.0) (means "1" nested).[0].Estimate
+    Assert.Equal(6, means "site | sex" nested |> Seq.filter _.IsEstimable |> Seq.length)
+
+[<Fact>]
 let ``a log response gives geometric means and their ratios, in any base`` () =
     let ratio response =
         let request =

@@ -11,6 +11,7 @@ type internal MeanGrid =
         /// The axes that are averaged over, or held at one value.
         Others: Axis list
         Population: Population
+        Nests: Nest list
         /// One for each combination of `Compared @ By`.
         Combinations: Combination[]
     }
@@ -69,32 +70,6 @@ module internal MeanGrid =
           Matrix = offsets }
         :: List.map ofTerm (List.ofArray encoding.Terms)
 
-    /// The weight of each combination of some axes, as the margin of the joint weights of all that are averaged over.
-    let private shares (design: Design) (weighting: MeanWeights) (others: Axis list) (axes: Axis list) : float[] =
-        let size = int (Axis.count axes)
-
-        let counts =
-            if weighting = MeanWeights.Proportional then
-                let isFactor (axis: Axis) : bool = axis.Codes.IsSome
-
-                let factors, restricted =
-                    List.filter isFactor axes, others |> List.filter (fun axis -> isFactor axis && axis.IsGiven)
-
-                let seen = Array.zeroCreate<float> (int (Axis.count factors))
-
-                for row in design.Rows do
-                    if restricted |> List.forall (fun axis -> axis.Codes.Value[row] >= 0) then
-                        let cell = Axis.combination factors (fun axis -> axis.Codes.Value[row])
-                        seen[cell] <- seen[cell] + 1.0
-
-                Array.init size (fun cell -> seen[Axis.project axes factors cell])
-            else
-                Array.create size 1.0
-
-        match Array.sum counts with
-        | 0.0 -> Refuse.input "No row has the given levels together, so they have no proportions. Use equal weights."
-        | total -> counts |> Array.map (fun count -> count / total)
-
     /// For each combination of the named axes that a part reads: its average entries, and each subject's prediction
     /// from it. There are no predictions where subjects have nothing of their own in it.
     let private average
@@ -102,7 +77,7 @@ module internal MeanGrid =
         (part: Part)
         (named: Axis list)
         (averaged: Axis list)
-        (shares: float[])
+        (shares: float[][])
         (population: Population)
         : (float[] * float[])[] =
         let own =
@@ -111,7 +86,7 @@ module internal MeanGrid =
 
         let subjects = if own.IsEmpty then 1 else population.Size
         let axes, cells = named @ averaged, int (Axis.count named)
-        let points = cells * shares.Length
+        let points = cells * int (Axis.count averaged)
         let rows = [| 0 .. points * subjects - 1 |]
 
         let ofAxis (axis: Axis) : Column =
@@ -132,7 +107,8 @@ module internal MeanGrid =
             Array.init cells (fun _ -> Array.zeroCreate<float> part.Width, Array.zeroCreate<float> subjects)
 
         for row in rows do
-            let (entries, predictions), share = sums[row % cells], shares[row % points / cells]
+            let (entries, predictions), share =
+                sums[row % cells], shares[row % cells][row % points / cells]
 
             ModelMatrix.iterRow matrix row (fun column value ->
                 entries[column - part.First] <- entries[column - part.First] + share * value / float subjects
@@ -143,7 +119,7 @@ module internal MeanGrid =
 
     let private combinations
         (fitted: Fitted)
-        (weighting: MeanWeights)
+        (weighting: Weighting)
         (named: Axis list)
         (others: Axis list)
         (population: Population)
@@ -157,10 +133,11 @@ module internal MeanGrid =
         let predictions = Array.init size (fun _ -> Array.zeroCreate<float> n)
 
         for part in parts design do
-            let read = List.filter (fun (axis: Axis) -> List.contains axis.Name part.Reads)
+            let columns = Weighting.related weighting part.Reads
+            let read = List.filter (fun (axis: Axis) -> List.contains axis.Name columns)
+            let shares = Weighting.shares weighting (read named) (read others)
 
-            let sums =
-                average beta part (read named) (read others) (shares design weighting others (read others)) population
+            let sums = average beta part (read named) (read others) shares population
 
             for cell in 0 .. size - 1 do
                 let entries, own = sums[Axis.project named (read named) cell]
@@ -210,11 +187,14 @@ module internal MeanGrid =
             List.except named axes
             |> List.filter (fun axis -> population.Own |> List.forall (fun column -> column.Name <> axis.Name))
 
+        let weighting = Weighting.create fitted request.Weights named others
+
         { Compared = compared
           By = by
           Others = others
           Population = population
-          Combinations = combinations fitted request.Weights named others population }
+          Nests = weighting.Nests
+          Combinations = combinations fitted weighting named others population }
 
     /// The names of the means within one group of `By`, such as `TRT Female`.
     let labels (grid: MeanGrid) : string[] =

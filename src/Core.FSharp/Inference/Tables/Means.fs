@@ -111,6 +111,11 @@ module internal LeastSquares =
               + " with "
               + weights
               + " weights."
+          for nest in grid.Nests do
+              nest.Inner.Name
+              + " is nested in "
+              + nest.Outer.Name
+              + ", so only their combinations that occur count."
           if not held.IsEmpty then
               "At " + list (List.map setting held) + "."
           for axis in grid.Compared @ grid.By do
