@@ -16,7 +16,7 @@ let run (plan: Plan) : Report =
     let table (place: int) (title: string) : ReportTable =
         let rows =
             [| for condition, sets in results ->
-                   $"Table {condition.Table}", sets |> Array.map (fun set -> (CompleteData.rejections place set).Value) |]
+                   $"Table {condition.Table}", sets |> Array.map (CompleteData.rejections place >> _.Value) |]
 
         let sizes = Array.collect snd rows
         let outside = sizes |> Array.filter (fun size -> size < 0.035 || size > 0.065)

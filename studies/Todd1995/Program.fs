@@ -24,6 +24,7 @@ let private study (name: string) (replicates: int option) : Report * bool =
     match name with
     | "thesis" -> Rerun.run (plan 1000)
     | "sizes" -> CorrectedSizes.run (plan 10_000), true
+    | "missing" -> MissingData.run (plan 5000), true
     | _ -> Refuse.input usage
 
 let private (|Whole|_|) (text: string) : int option =

@@ -30,20 +30,27 @@ public sealed class Scenario : Reportable
     /// <param name="fit">The fit.</param>
     /// <param name="table">The table that was fitted.</param>
     /// <exception cref="MixedModelsException">The fit did not converge, or is of another table.</exception>
-    public static Scenario Of(Fit fit, Table table) => new(TruthModule.ofFit(Required(table).Frame, Required(fit).Fitted));
+    public static Scenario Of(Fit fit, Table table) =>
+        new(TruthModule.ofFit(Required(table).Frame, Required(fit).Fitted));
 
     /// <summary>A planned study with stated parameters.</summary>
     /// <param name="model">The true model.</param>
     /// <param name="layout">The subjects, groups, visits and true means.</param>
-    /// <param name="covariance">The covariance parameters that are not held, in the order that a fit reports them.</param>
+    /// <param name="covariance">
+    /// The covariance parameters that are not held, in the order that a fit reports them.
+    /// </param>
     /// <exception cref="MixedModelsException">The model cannot have these means or parameters.</exception>
     public static Scenario Of(MixedModel model, StudyLayout layout, IEnumerable<double> covariance) =>
         new(TruthModule.ofLayout(Required(model).Settings, model.Spec, Required(covariance), Required(layout).Spec));
 
     /// <summary>A study of any shape with stated parameters.</summary>
     /// <param name="model">The true model.</param>
-    /// <param name="table">A row for each planned measurement. Its response, if it has one, holds the true means.</param>
-    /// <param name="covariance">The covariance parameters that are not held, in the order that a fit reports them.</param>
+    /// <param name="table">
+    /// A row for each planned measurement. Its response, if it has one, holds the true means.
+    /// </param>
+    /// <param name="covariance">
+    /// The covariance parameters that are not held, in the order that a fit reports them.
+    /// </param>
     /// <exception cref="MixedModelsException">The model cannot have these means or parameters.</exception>
     public static Scenario Of(MixedModel model, Table table, IEnumerable<double> covariance) =>
         new(TruthModule.ofTable(Required(model).Settings, model.Spec, Required(covariance), Required(table).Frame));
@@ -51,13 +58,17 @@ public sealed class Scenario : Reportable
     /// <summary>Sets the true value of one coefficient.</summary>
     /// <param name="name">Its name, such as <c>sexMale:age</c>.</param>
     /// <param name="value">Its value.</param>
-    public Scenario WithCoefficient(string name, double value) => new(TruthModule.withCoefficient(Required(name), value, truth));
+    public Scenario WithCoefficient(string name, double value) =>
+        new(TruthModule.withCoefficient(Required(name), value, truth));
 
     /// <summary>Sets the true covariance parameters.</summary>
     /// <param name="values">Those that are not held, in the order that a fit reports them.</param>
-    public Scenario WithCovariance(params IEnumerable<double> values) => new(TruthModule.withCovariance(Required(values), truth));
+    public Scenario WithCovariance(params IEnumerable<double> values) =>
+        new(TruthModule.withCovariance(Required(values), truth));
 
-    /// <summary>Sets the size of the study. Subjects are repeated or left out evenly, so groups keep their proportions.</summary>
+    /// <summary>
+    /// Sets the size of the study. Subjects are repeated or left out evenly, so groups keep their proportions.
+    /// </summary>
     /// <param name="count">The subjects of all groups together, before dropout.</param>
     public Scenario WithSubjects(int count) => new(TruthModule.withSubjects(count, truth));
 
@@ -73,7 +84,9 @@ public sealed class Scenario : Reportable
     /// <param name="seed">The seed.</param>
     public Table Draw(long seed) => Draw(new ReplicateOptions { Seed = seed, Count = 1 });
 
-    /// <summary>The data sets of some replicates, one below another. If there are several, <c>replicate</c> numbers them.</summary>
+    /// <summary>
+    /// The data sets of some replicates, one below another. If there are several, <c>replicate</c> numbers them.
+    /// </summary>
     /// <param name="replicates">The seed and the range.</param>
     /// <param name="cancellationToken">Stops the draws.</param>
     public Table Draw(ReplicateOptions replicates, CancellationToken cancellationToken = default) =>
@@ -82,18 +95,25 @@ public sealed class Scenario : Reportable
     /// <summary>Simulates the size or power of tests, and the bias and coverage of their estimates.</summary>
     /// <param name="options">The tests, the analysis, the sample sizes and the replicates.</param>
     /// <param name="cancellationToken">Stops the study.</param>
-    /// <exception cref="MixedModelsException">A test or the analysis is not valid, or every replicate failed.</exception>
+    /// <exception cref="MixedModelsException">
+    /// A test or the analysis is not valid, or every replicate failed.
+    /// </exception>
     public PowerCurve Power(PowerOptions options, CancellationToken cancellationToken = default) =>
         Core.Power.curve(PlanOf(options, cancellationToken), options.ToProtocol(), List(options.Subjects), truth);
 
     /// <summary>Searches for the sample size at which the first test reaches a power.</summary>
     /// <param name="target">The power, such as 0.9.</param>
-    /// <param name="options">The tests, the analysis and the replicates. Any sample sizes in it are simulated as well.</param>
+    /// <param name="options">
+    /// The tests, the analysis and the replicates. Any sample sizes in it are simulated as well.
+    /// </param>
     /// <param name="cancellationToken">Stops the search.</param>
     /// <returns>The powers around the answer, which is <see cref="PowerCurve.SampleSize"/>.</returns>
-    /// <exception cref="MixedModelsException">A test or the analysis is not valid, or no size reaches the power.</exception>
+    /// <exception cref="MixedModelsException">
+    /// A test or the analysis is not valid, or no size reaches the power.
+    /// </exception>
     public PowerCurve SampleSize(double target, PowerOptions options, CancellationToken cancellationToken = default) =>
-        Core.Power.sampleSize(PlanOf(options, cancellationToken), options.ToProtocol(), List(options.Subjects), target, truth);
+        Core.Power.sampleSize(
+            PlanOf(options, cancellationToken), options.ToProtocol(), List(options.Subjects), target, truth);
 
     /// <summary>The model, the size, the dropout and the true parameters.</summary>
     public override Report ToReport() => TruthTables.report(truth);

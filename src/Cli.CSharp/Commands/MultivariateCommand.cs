@@ -71,8 +71,8 @@ internal sealed class MultivariateCommand : ICommand
             Bootstrap = ReplicateChoices.ReadIf(bootstrap, session),
         };
 
-        var analysis = ModelOptions.Model(formula, session)
-            .Multivariate(table, options with { Factors = session.Get(factors) ?? options.Factors }, session.Cancellation);
+        options = options with { Factors = session.Get(factors) ?? options.Factors };
+        var analysis = ModelOptions.Model(formula, session).Multivariate(table, options, session.Cancellation);
         ReplicateChoices.Save(analysis.Replicates is { } replicates ? [replicates] : [], session);
 
         var outcome = new Outcome();
@@ -82,5 +82,7 @@ internal sealed class MultivariateCommand : ICommand
 
     /// <summary>A column's own name needs no backticks on the command line.</summary>
     private static string AsWritten(string text, Table table) =>
-        text != "1" && table.ColumnNames.Contains(text, StringComparer.OrdinalIgnoreCase) ? Term.Column(text).ToString() : text;
+        text != "1" && table.ColumnNames.Contains(text, StringComparer.OrdinalIgnoreCase)
+            ? Term.Column(text).ToString()
+            : text;
 }

@@ -16,7 +16,8 @@ internal sealed class PowerCommand : ICommand
     public PowerCommand()
     {
         subjects.HelpName = "N,N,...";
-        Definition = new("power", "Simulate a power curve, or find the sample size that reaches a power.") { subjects, target };
+        Definition =
+            new("power", "Simulate a power curve, or find the sample size that reaches a power.") { subjects, target };
         StudyOptions.AddTo(Definition);
     }
 
@@ -39,9 +40,12 @@ internal sealed class PowerCommand : ICommand
     {
         var options = StudyOptions.Read(session) with { Subjects = [.. (session.Get(subjects) ?? []).Select(Whole)] };
         var power = session.Get(target);
-        var scenario = ScenarioOptions.Read(options.Subjects is [var first, ..] ? first : power is null ? null : FirstGuess, session);
+        int? guess = power is null ? null : FirstGuess;
+        var scenario = ScenarioOptions.Read(options.Subjects is [var first, ..] ? first : guess, session);
         return StudyOptions.Report(
-            power is { } wanted ? scenario.SampleSize(wanted, options, session.Cancellation) : scenario.Power(options, session.Cancellation),
+            power is { } wanted
+                ? scenario.SampleSize(wanted, options, session.Cancellation)
+                : scenario.Power(options, session.Cancellation),
             session);
     }
 

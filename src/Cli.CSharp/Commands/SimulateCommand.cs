@@ -9,13 +9,17 @@ internal sealed class SimulateCommand : ICommand
 
     private readonly Option<string> draws = new("--draws")
     {
-        Description = "Write the data sets to this CSV file, and do not analyse them. There is one, unless --replicates says.",
+        Description =
+            "Write the data sets to this CSV file, and do not analyse them. There is one, unless --replicates says.",
         HelpName = "FILE",
     };
 
     public SimulateCommand()
     {
-        Definition = new("simulate", "Draw data from a fit or a planned study; measure size, power, bias and coverage.") { subjects, draws };
+        Definition = new("simulate", "Draw data from a fit or a planned study; measure size, power, bias and coverage.")
+        {
+            subjects, draws,
+        };
         StudyOptions.AddTo(Definition);
     }
 
@@ -42,7 +46,9 @@ internal sealed class SimulateCommand : ICommand
 
     private static Outcome Draw(Scenario scenario, string path, Session session)
     {
-        session.RefuseAny([.. StudyOptions.OfAnalysis, .. ReplicateChoices.OfResults], "an analysis of the draws. Leave it out, or leave out --draws.");
+        session.RefuseAny(
+            [.. StudyOptions.OfAnalysis, .. ReplicateChoices.OfResults],
+            "an analysis of the draws. Leave it out, or leave out --draws.");
         var replicates = ReplicateChoices.Read(session.Get(StudyOptions.Replicates) ?? 1, session);
         var table = scenario.Draw(replicates, session.Cancellation);
         try

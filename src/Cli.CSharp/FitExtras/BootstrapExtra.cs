@@ -6,7 +6,7 @@ namespace MixedModels.Cli;
 internal sealed class BootstrapExtra : IFitExtra
 {
     private readonly Option<int?> bootstrap = Numbers.Whole(
-        "--bootstrap", "Replicates for bootstrap intervals of the coefficients and covariance parameters, such as 999.");
+        "--bootstrap", "Replicates for bootstrap intervals of all the parameters, such as 999.");
 
     public IEnumerable<Option> Options => [bootstrap, .. ReplicateChoices.Options];
 

@@ -8,7 +8,8 @@ internal static class DropoutOptions
     private static readonly Option<string[]> Shares = Texts.Repeated(
         "--dropout",
         "SHARES",
-        "The share gone by the last visit (0.2), or by each visit after the first (0.05,0.1,0.2), or that of one group (arm=drug:0.3).");
+        "The share gone by the last visit (0.2), or by each visit after the first (0.05,0.1,0.2), "
+        + "or that of one group (arm=drug:0.3).");
 
     private static readonly Option<double?> Odds = Numbers.Real(
         "--dropout-odds", "What the odds of leaving are multiplied by, for a last response one SD higher.");
@@ -19,7 +20,8 @@ internal static class DropoutOptions
         HelpName = "COLUMN",
     };
 
-    private static readonly Option<double?> Missed = Numbers.Real("--missed", "The share of single values that are missed at random.");
+    private static readonly Option<double?> Missed =
+        Numbers.Real("--missed", "The share of single values that are missed at random.");
 
     public static IEnumerable<Option> All => [Shares, Odds, Over, Missed];
 
@@ -35,7 +37,8 @@ internal static class DropoutOptions
         {
             [] => Dropout.None,
             [var shares] => Dropout.Of(Parse(shares)),
-            _ => throw new UsageException("--dropout is given twice for all subjects. Keep one, or name a group: arm=drug:0.3."),
+            _ => throw new UsageException(
+                "--dropout is given twice for all subjects. Keep one, or name a group: arm=drug:0.3."),
         };
 
         dropout = rules[true].Aggregate(dropout, ForGroup);
@@ -49,8 +52,10 @@ internal static class DropoutOptions
         var (sign, colon) = (text.IndexOf('='), text.LastIndexOf(':'));
         return colon > sign
             ? dropout.For(text[..sign].Trim(), text[(sign + 1)..colon].Trim(), Parse(text[(colon + 1)..]))
-            : throw new UsageException($"--dropout cannot take '{text}'. For a group, write COLUMN=LEVEL:SHARES, such as arm=drug:0.3.");
+            : throw new UsageException(
+                $"--dropout cannot take '{text}'. For a group, write COLUMN=LEVEL:SHARES, such as arm=drug:0.3.");
     }
 
-    private static double[] Parse(string shares) => [.. shares.Split(',').Select(share => Numbers.Parse(Shares, share))];
+    private static double[] Parse(string shares) =>
+        [.. shares.Split(',').Select(share => Numbers.Parse(Shares, share))];
 }

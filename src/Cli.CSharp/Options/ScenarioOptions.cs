@@ -35,7 +35,8 @@ internal static class ScenarioOptions
         Description = "Do not fit DATA: its rows are the plan, and its response, if it has one, holds the true means.",
     };
 
-    private static readonly Option<string[]> Set = Texts.Repeated("--set", "NAME=X", "The true value of a coefficient.");
+    private static readonly Option<string[]> Set =
+        Texts.Repeated("--set", "NAME=X", "The true value of a coefficient.");
 
     private static readonly Option<double[]?> Covariance = Numbers.Reals(
         "--covariance", "The true covariance parameters, in the order that fit reports them.");
@@ -48,7 +49,8 @@ internal static class ScenarioOptions
 
     public static void AddTo(Command command)
     {
-        Option[] options = [Formula, Subject, Between, Within, CellMeans, StatedMeans, Set, Covariance, Unit, .. DropoutOptions.All];
+        Option[] options =
+            [Formula, Subject, Between, Within, CellMeans, StatedMeans, Set, Covariance, Unit, .. DropoutOptions.All];
         Array.ForEach(options, command.Options.Add);
     }
 
@@ -56,7 +58,9 @@ internal static class ScenarioOptions
     public static Scenario Read(int? subjects, Session session)
     {
         var model = ModelOptions.Model(session.Get(Formula)!, session);
-        var scenario = DataOptions.ReadIfGiven(session) is { } table ? OfData(model, table, session) : Planned(model, subjects, session);
+        var scenario = DataOptions.ReadIfGiven(session) is { } table
+            ? OfData(model, table, session)
+            : Planned(model, subjects, session);
         scenario = session.Get(Unit) is { } unit ? scenario.WithUnit(unit) : scenario;
         return session.Get(Set)!.Aggregate(scenario, WithCoefficient).WithDropout(DropoutOptions.Read(session));
     }
@@ -70,7 +74,7 @@ internal static class ScenarioOptions
         }
 
         var fitted = Scenario.Of(session.Fit(model, table), table);
-        return session.Get(Covariance) is { } covariance ? fitted.WithCovariance(covariance) : fitted;
+        return session.Has(Covariance) ? fitted.WithCovariance(session.Get(Covariance)!) : fitted;
     }
 
     private static Scenario Planned(MixedModel model, int? subjects, Session session)
@@ -78,24 +82,30 @@ internal static class ScenarioOptions
         session.RefuseAny([StatedMeans], "DATA. Give a file, or state the means with --cell-means.");
         if (!session.Has(Between) && !session.Has(Within))
         {
-            throw new UsageException("Give DATA to fit, or plan a study, as in --between arm=placebo,drug --within visit=1..4.");
+            throw new UsageException(
+                "Give DATA to fit, or plan a study, as in --between arm=placebo,drug --within visit=1..4.");
         }
 
         var layout = StudyLayout.Of(
             session.Get(Subject) ?? "subject",
             subjects ?? throw new UsageException("A planned study needs a size. Give one, as in --subjects 100."));
-        layout = Texts.Assignments(Between, session).Aggregate(layout, (sofar, each) => sofar.Between(each.Key, Levels(each.Value)));
-        layout = Texts.Assignments(Within, session).Aggregate(layout, (sofar, each) => sofar.Within(each.Key, Levels(each.Value)));
-        layout = session.Get(CellMeans) is { } means ? layout.WithMeans(means) : layout;
+        layout = Texts.Assignments(Between, session)
+            .Aggregate(layout, (sofar, each) => sofar.Between(each.Key, Levels(each.Value)));
+        layout = Texts.Assignments(Within, session)
+            .Aggregate(layout, (sofar, each) => sofar.Within(each.Key, Levels(each.Value)));
+        layout = session.Has(CellMeans) ? layout.WithMeans(session.Get(CellMeans)!) : layout;
         return Scenario.Of(model, layout, session.Get(Covariance) ?? []);
     }
 
-    private static string[] Levels(string text) => [.. text.Split(',', StringSplitOptions.TrimEntries).SelectMany(Range)];
+    private static string[] Levels(string text) =>
+        [.. text.Split(',', StringSplitOptions.TrimEntries).SelectMany(Range)];
 
     private static IEnumerable<string> Range(string item)
     {
         var culture = CultureInfo.InvariantCulture;
-        if (item.Split("..") is not [var from, var to] || !int.TryParse(from, culture, out var first) || !int.TryParse(to, culture, out var last))
+        if (item.Split("..") is not [var from, var to]
+            || !int.TryParse(from, culture, out var first)
+            || !int.TryParse(to, culture, out var last))
         {
             return [item];
         }

@@ -28,16 +28,20 @@ internal static class StudyOptions
     private static readonly Option<double?> Null = Numbers.Real(
         "--null", "What differences and contrasts are tested against. The default is 0.");
 
-    private static readonly Option<Alternative> Side = MeansExtra.Alternatives("The side of the differences' and contrasts' tests.");
+    private static readonly Option<Alternative> Side =
+        MeansExtra.Alternatives("The side of the differences' and contrasts' tests.");
 
-    private static readonly Option<double?> Alpha = Numbers.Real("--alpha", "The level of the tests. The default is 0.05.");
+    private static readonly Option<double?> Alpha =
+        Numbers.Real("--alpha", "The level of the tests. The default is 0.05.");
 
     private static readonly InferenceExtra Inference = new();
 
-    public static Option<int?> Replicates { get; } = Numbers.Whole("--replicates", "The replicates at each size. The default is 1000.");
+    public static Option<int?> Replicates { get; } =
+        Numbers.Whole("--replicates", "The replicates at each size. The default is 1000.");
 
     /// <summary>Those that matter only where the data sets are analysed.</summary>
-    public static IEnumerable<Option> OfAnalysis => [Analysis, Difference, At, Contrast, Term, Against, Null, Side, Alpha, .. Inference.Options];
+    public static IEnumerable<Option> OfAnalysis =>
+        [Analysis, Difference, At, Contrast, Term, Against, Null, Side, Alpha, .. Inference.Options];
 
     /// <summary>Adds all that <c>simulate</c> and <c>power</c> share.</summary>
     public static void AddTo(Command command)
@@ -53,7 +57,12 @@ internal static class StudyOptions
         var options = Inference.Adjust(new PowerOptions(), session);
         return options with
         {
-            Tests = [.. TTests(session), .. session.Get(Term)!.Select(PlannedTest.Term), .. session.Get(Against)!.Select(PlannedTest.LikelihoodRatio)],
+            Tests =
+            [
+                .. TTests(session),
+                .. session.Get(Term)!.Select(PlannedTest.Term),
+                .. session.Get(Against)!.Select(PlannedTest.LikelihoodRatio),
+            ],
             Alpha = session.Get(Alpha) ?? options.Alpha,
             Analysis = session.Get(Analysis) is { } formula ? ModelOptions.Model(formula, session) : null,
             Replicates = ReplicateChoices.Read(session.Get(Replicates), session),
@@ -73,7 +82,9 @@ internal static class StudyOptions
         if (!session.Has(Difference))
         {
             session.RefuseAny([At], "a difference. Add one, as in --difference arm=drug,placebo.");
-            session.RefuseAny(session.Has(Contrast) ? [] : [Null, Side], "a difference or a contrast. Add --difference or --contrast.");
+            session.RefuseAny(
+                session.Has(Contrast) ? [] : [Null, Side],
+                "a difference or a contrast. Add --difference or --contrast.");
         }
 
         var differences = Texts.Assignments(At, session).Aggregate(
@@ -85,9 +96,11 @@ internal static class StudyOptions
     }
 
     private static PlannedTest ToDifference(string text) =>
-        text.Split('=', 2, StringSplitOptions.TrimEntries) is [var column, var levels] && Items(levels) is [var level, var control]
+        text.Split('=', 2, StringSplitOptions.TrimEntries) is [var column, var levels]
+            && Items(levels) is [var level, var control]
             ? PlannedTest.Difference(column, level, control)
-            : throw new UsageException($"--difference cannot take '{text}'. Write it as COLUMN=A,B, such as arm=drug,placebo.");
+            : throw new UsageException(
+                $"--difference cannot take '{text}'. Write it as COLUMN=A,B, such as arm=drug,placebo.");
 
     private static string[] Items(string text) => text.Split(',', StringSplitOptions.TrimEntries);
 }

@@ -41,7 +41,14 @@ let private aliased (mean: Mean) : Warning list =
 let private failure (problem: Problem) (response: Response) (point: Point) (iterations: int) : Warning =
     let tolerance, variance = nearness problem response point
 
-    if tolerance < 1e-6 || variance < 1e-9 then
+    // With no more subjects than visits, a climb can creep towards a singular covariance for thousands of steps.
+    let isShort =
+        problem.Model.Design.Residual.Subjects
+        |> Option.exists (fun (_, subjects) ->
+            subjects.Labels.Length <= problem.Model.Design.Residual.Layout.Labels.Length
+            && problem.Model.Count > subjects.Labels.Length)
+
+    if tolerance < (if isShort then 1e-3 else 1e-6) || variance < 1e-9 then
         Warning(
             "no-maximum",
             "The likelihood has no maximum: it keeps rising as the covariance becomes singular. There may be too few "

@@ -30,7 +30,8 @@ let private triangle (between: BetweenDesign) (responses: Matrix) : Matrix =
             if not (abs r[j, j] > 1e-9 * Basis.norm (Algebra.column between.X j)) then
                 Refuse.model
                     $"The term '{name}' cannot be told from those before it: a combination of levels has no subject, \
-                      or a covariate repeats others. Type III tests need every effect, so remove the term or merge levels."
+                      or a covariate repeats others. Type III tests need every effect, so remove the term \
+                      or merge levels."
 
     r
 

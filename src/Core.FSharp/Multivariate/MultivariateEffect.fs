@@ -47,7 +47,9 @@ type MultivariateEffect internal (term: string, effect: Effect, factors: int opt
     member _.GreenhouseGeisser: SphericityCorrection | null =
         Option.toObj greenhouseGeisser
 
-    /// <summary>Huynh and Feldt's correction, in Lecoutre's form; null for a term with no within-subject factor.</summary>
+    /// <summary>
+    /// Huynh and Feldt's correction, in Lecoutre's form; null for a term with no within-subject factor.
+    /// </summary>
     member _.HuynhFeldt: SphericityCorrection | null = Option.toObj huynhFeldt
 
     /// <summary>Mauchly's test; null for a term with one contrast, where sphericity always holds.</summary>
@@ -60,5 +62,7 @@ type MultivariateEffect internal (term: string, effect: Effect, factors: int opt
     /// <summary>Todd's tests under the modified mixed model; null for a term with no within-subject factor.</summary>
     member _.Modified: FactorModelTest | null = Option.toObj modified
 
-    /// <summary>The same tests under the factor-analytic model; null for a term with no within-subject factor.</summary>
+    /// <summary>
+    /// The same tests under the factor-analytic model; null for a term with no within-subject factor.
+    /// </summary>
     member _.FactorAnalytic: FactorModelTest | null = Option.toObj factorAnalytic.Value

@@ -156,5 +156,5 @@ let all (bootstrapped: bool) (effects: MultivariateEffect[]) : ReportTable list 
     [ sideBySide bootstrapped effects
       multivariate effects
       univariate effects
-      factorModel "Todd's tests under the modified mixed model" bootstrapped _.Modified effects
-      factorModel "Todd's tests under the factor-analytic model" false _.FactorAnalytic effects ]
+      factorModel "Todd's tests under the modified mixed model, by ML" bootstrapped _.Modified effects
+      factorModel "Todd's tests under the factor-analytic model, by ML" false _.FactorAnalytic effects ]

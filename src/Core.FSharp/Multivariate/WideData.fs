@@ -166,7 +166,8 @@ module internal WideData =
                 |> Spelling.list
 
             refuse
-                $"{short.Length} of {bySubject.Length} subjects lack some of the {Label.ofNumber visits} visits: {labels}."
+                $"{short.Length} of {bySubject.Length} subjects lack some of the {Label.ofNumber visits} visits: \
+                  {labels}."
 
         let response = Designer.response spec frame rows (Designer.offset spec frame rows)
 

@@ -33,7 +33,8 @@ public static class ReplicateFile
         }
         catch (Exception error) when (IsAboutTheFile(error))
         {
-            throw new InputException($"The replicates cannot be written to '{path}': {error.Message} Choose another file.");
+            throw new InputException(
+                $"The replicates cannot be written to '{path}': {error.Message} Choose another file.");
         }
     }
 
@@ -55,7 +56,8 @@ public static class ReplicateFile
         {
             throw new InputException($"The replicates cannot be read from '{path}': {error.Message} Check the path.");
         }
-        catch (Exception error) when (error is JsonException or FormatException or KeyNotFoundException or InvalidOperationException)
+        catch (Exception error) when (
+            error is JsonException or FormatException or KeyNotFoundException or InvalidOperationException)
         {
             throw new InputException($"'{path}' is not a file of saved replicates, or it is damaged. Save them again.");
         }
@@ -104,7 +106,9 @@ public static class ReplicateFile
     {
         Outcome[] outcomes = [.. set.GetProperty("outcomes").EnumerateArray().Select(ReadOutcome)];
         var lengths = outcomes.Where(outcome => outcome.Failure is null).Select(outcome => outcome.Values.Length);
-        return outcomes.Length > 0 && lengths.Distinct().Count() <= 1 && set.GetProperty("label").GetString() is { } label
+        return outcomes.Length > 0
+            && lengths.Distinct().Count() <= 1
+            && set.GetProperty("label").GetString() is { } label
             ? new(label, set.GetProperty("seed").GetInt64(), set.GetProperty("first").GetInt32(), outcomes)
             : throw new FormatException();
     }

@@ -4,16 +4,20 @@ open System
 open System.Collections.Generic
 open MixedModels.Core
 
-/// <summary>How one test behaved over the replicates of one sample size. Failed replicates count in no figure.</summary>
+/// <summary>
+/// How one test behaved over the replicates of one sample size. Failed replicates count in no figure.
+/// </summary>
 [<Sealed>]
 type PowerEstimate internal (subjects: int, alpha: float, aim: Aim, place: int, replicates: ReplicateSet) =
-    let rows = Replicates.successes replicates
 
     let column (offset: int) : float[] =
-        rows |> Array.map (fun numbers -> numbers[place * Trial.Width + offset])
+        Replicates.column (place * Aims.width + offset) replicates
 
     let power = column 0 |> MonteCarlo.proportion (fun p -> p <= alpha)
-    let lower, upper = MonteCarlo.limits power.Value rows.Length
+
+    let lower, upper =
+        MonteCarlo.limits power.Value (replicates.Count - replicates.Failed)
+
     let estimate = MonteCarlo.mean (column 1)
     let coverage = MonteCarlo.mean (column 3)
 
@@ -35,13 +39,17 @@ type PowerEstimate internal (subjects: int, alpha: float, aim: Aim, place: int, 
     /// <summary>Wilson's upper 95% limit for the power.</summary>
     member _.Upper: float = upper
 
-    /// <summary>Whether the truth is known to satisfy the null hypothesis. It is never known for a likelihood ratio.</summary>
+    /// <summary>
+    /// Whether the truth is known to satisfy the null hypothesis. It is never known for a likelihood ratio.
+    /// </summary>
     member _.NullHolds: bool = aim.NullHolds
 
     /// <summary>The replicates that gave no result.</summary>
     member _.Failed: int = replicates.Failed
 
-    /// <summary>What a t test estimates. It is NaN for other tests, and where the analysis cannot give the true means.</summary>
+    /// <summary>
+    /// What a t test estimates. It is NaN for other tests, and where the analysis cannot give the true means.
+    /// </summary>
     member _.TrueValue: float = aim.TrueValue
 
     /// <summary>The mean of a t test's estimates.</summary>
@@ -54,7 +62,7 @@ type PowerEstimate internal (subjects: int, alpha: float, aim: Aim, place: int, 
     member val EstimateSd: float = MonteCarlo.standardDeviation (column 1)
 
     /// <summary>The root mean square of the reported standard errors, to set beside <see cref="EstimateSd"/>.</summary>
-    member val MeanStdError: float = sqrt (column 2 |> Array.averageBy (fun error -> error * error))
+    member val MeanStdError: float = sqrt (column 2 |> Array.map (fun error -> error * error) |> MonteCarlo.mean).Value
 
     /// <summary>The share of confidence intervals that held the true value.</summary>
     member _.Coverage: float = coverage.Value
@@ -71,10 +79,14 @@ type SampleSize internal (test: string, target: float, subjects: int, error: flo
     /// <summary>The power to reach.</summary>
     member _.Target: float = target
 
-    /// <summary>The sample size, in all groups together and before dropout, rounded up to keep their proportions.</summary>
+    /// <summary>
+    /// The sample size, in all groups together and before dropout, rounded up to keep their proportions.
+    /// </summary>
     member _.Subjects: int = subjects
 
-    /// <summary>Its Monte Carlo standard error. It is NaN where the power leaps past the target between two sizes.</summary>
+    /// <summary>
+    /// Its Monte Carlo standard error. It is NaN where the power leaps past the target between two sizes.
+    /// </summary>
     member _.SubjectsError: float = error
 
 /// <summary>The simulated size or power of tests, at one or more sample sizes.</summary>
@@ -130,7 +142,7 @@ type PowerCurve
                   Tabulate.rounded 3 "Target power" _.Target
                   Tabulate.count "n" _.Subjects
                   Tabulate.rounded 1 "MC error" _.SubjectsError ]
-                [ "It is read from a curve through several sizes, so the power simulated at it may fall a little short." ]
+                [ "It is read from a curve through several sizes, so its own simulated power may fall short." ]
                 [| found |]
 
         let names =

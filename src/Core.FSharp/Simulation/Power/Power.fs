@@ -10,6 +10,9 @@ let private collect
     (found: SampleSize option)
     (runs: (Trial * ReplicateSet) list)
     : PowerCurve =
+    // One size at which every fit fails should not cost the figures of the others.
+    runs |> List.map snd |> List.minBy _.Failed |> Replicates.requireResults
+
     let points =
         [| for trial, replicates in runs do
                for place, aim in Array.indexed trial.Aims ->
@@ -33,7 +36,7 @@ let private collect
 /// The tests' rejection rates at each size. With no sizes, the study has its own.
 let curve (plan: Plan) (protocol: Protocol) (sizes: int list) (truth: Truth) : PowerCurve =
     Replicates.check plan
-    Trial.check protocol
+    Aims.check protocol
 
     let trials =
         match List.sort (List.distinct sizes) with
@@ -51,11 +54,12 @@ let private roughReplicates: int = 100
 /// The size at which the first test reaches the target, and all the tests' rejection rates around it and at `sizes`.
 let sampleSize (plan: Plan) (protocol: Protocol) (sizes: int list) (target: float) (truth: Truth) : PowerCurve =
     Replicates.check plan
-    Trial.check protocol
+    Aims.check protocol
 
     if not (target > protocol.Alpha && target < 1.0) then
         Refuse.model
-            $"The target power is {Label.ofNumber target}, but it must lie between the tests' level and 1. For 90%%, give 0.9."
+            $"The target power is {Label.ofNumber target}, but it must lie between the tests' level and 1. \
+              For 90%%, give 0.9."
 
     if protocol.Tests.IsEmpty then
         Refuse.model "A sample size is for a test. Name one, such as a term or a difference of means."
@@ -68,7 +72,8 @@ let sampleSize (plan: Plan) (protocol: Protocol) (sizes: int list) (target: floa
 
     if first.NullHolds then
         Refuse.model
-            $"The truth satisfies the null hypothesis of '{first.Test}', so no sample size gives it power. State an effect."
+            $"The truth satisfies the null hypothesis of '{first.Test}', so no sample size gives it power. \
+              State an effect."
 
     let asked =
         [ for size in sizes -> Trial.create plan protocol (Truth.withSubjects size truth) ]
@@ -94,7 +99,7 @@ let sampleSize (plan: Plan) (protocol: Protocol) (sizes: int list) (target: floa
 
                        yield! Replicates.column 0 replicates
                    elif size >= 8 * truth.Subjects then
-                       Replicates.successes replicates |> ignore |]
+                       Replicates.requireResults replicates |]
 
         { Size = size
           Rejected = pValues |> Array.filter (fun p -> p <= protocol.Alpha) |> Array.length

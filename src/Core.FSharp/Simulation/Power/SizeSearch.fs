@@ -59,7 +59,7 @@ let private locate (target: float) (step: int) (rough: int -> Tally) (start: int
         grow start
 
 /// Where the weighted least-squares line meets the target, and its error by the delta method. There is none unless
-/// the line clearly rises and the tallies lie on both sides.
+/// the line clearly rises, the tallies lie on both sides, and two of them are neither all nor nothing.
 let private crossing (target: float) (tallies: Tally list) : (float * float) option =
     let points =
         [ for tally in tallies do
@@ -81,8 +81,13 @@ let private crossing (target: float) (tallies: Tally list) : (float * float) opt
     let flanks (side: float -> bool) : bool =
         points |> List.exists (fun (x, _, _) -> side x)
 
+    let mixed =
+        tallies
+        |> List.filter (fun tally -> tally.Rejected > 0 && tally.Rejected < tally.Tested)
+
     if
-        slope * sqrt spread > 3.0
+        mixed.Length >= 2
+        && slope * sqrt spread > 3.0
         && flanks (fun x -> x <= root)
         && flanks (fun x -> x >= root)
     then

@@ -53,7 +53,9 @@ type Dropout private (rule: DropoutRule) =
             { rule with
                 Groups = rule.Groups @ [ column, level, copy shares ] }
 
-    /// <summary>Makes leaving depend on the last observed response, which is dropout at random. The shares stay.</summary>
+    /// <summary>
+    /// Makes leaving depend on the last observed response, which is dropout at random. The shares stay.
+    /// </summary>
     /// <param name="oddsRatio">What the odds of leaving are multiplied by, for a response one SD higher.</param>
     member _.WithOddsRatio(oddsRatio: float) : Dropout =
         Dropout { rule with OddsRatio = oddsRatio }

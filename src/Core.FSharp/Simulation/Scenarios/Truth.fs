@@ -48,7 +48,8 @@ module internal Truth =
     let private carried (spec: Spec) (design: Design) (table: Frame) : Frame =
         if table.RowCount <> design.Frame.RowCount then
             Refuse.input
-                $"The table has {table.RowCount} rows, and the fit's had {design.Frame.RowCount}. Give the one that was fitted."
+                $"The table has {table.RowCount} rows, and the fit's had {design.Frame.RowCount}. \
+                  Give the one that was fitted."
 
         let read = Spec.meanColumns spec @ Spec.covarianceColumns spec
 

@@ -28,6 +28,8 @@ let intervals
     let replicates =
         Replicates.run plan "bootstrap" (draw >> Refitting.refit plan fitted >> measure)
 
+    Replicates.requireResults replicates
+
     let interval (place: int) (name: string) : BootstrapInterval =
         BootstrapInterval(name, estimates[place], level, Replicates.column place replicates)
 
@@ -76,6 +78,7 @@ let likelihoodRatios (plan: Plan) (comparison: Comparison) : BootstrapTests =
                   let ratio = ratioSampler plan test.Smaller.Fitted test.Larger.Fitted
                   "model " + string (place + 2) + " against " + string (place + 1), (fun stream -> [| ratio stream |]) ]
 
+    List.iter Replicates.requireResults sets
     let byPlace = Map(List.zip (List.map fst nested) sets)
 
     BootstrapTests(

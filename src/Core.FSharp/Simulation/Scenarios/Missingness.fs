@@ -99,7 +99,8 @@ let private groupsOf (rule: DropoutRule) (design: Design) (frame: Frame) (subjec
 
         if (Grouping.straddle subjects { column with Codes = codes }).IsSome then
             Refuse.model
-                $"'{name}' changes within a subject, so it cannot set the subject's dropout. Use a column such as the arm."
+                $"'{name}' changes within a subject, so it cannot set the subject's dropout. \
+                  Use a column such as the arm."
 
         for subject, code in Array.zip subjects.Codes codes do
             if code = level then

@@ -34,13 +34,7 @@ let private normals (stream: RandomStream) (count: int) : float[] =
     Array.init count (fun _ -> stream.Normal())
 
 /// Z·A for each row, so that a draw is a product with its level's standard normals.
-let private randomEffects
-    (model: CovarianceModel)
-    (theta: float[])
-    (source: int[])
-    (term: RandomTerm)
-    (levels: Factor)
-    : Part =
+let private randomEffects (theta: float[]) (source: int[]) (term: RandomTerm) (levels: Factor) : Part =
     let size = term.Z.Columns
 
     let loadings =
@@ -159,7 +153,7 @@ let onto
     : RandomStream -> float[] =
     let parts =
         [| for term, copy in Array.zip model.Random target.Random do
-               randomEffects model theta source term copy.Levels
+               randomEffects theta source term copy.Levels
 
            residuals model theta source target |]
 

@@ -91,7 +91,9 @@ type BootstrapTest internal (test: ModelTest, replicates: ReplicateSet option) =
     /// <summary>The Monte Carlo standard error of the p-value.</summary>
     member val PValueError: float = ofDraws (fun ratios -> (MonteCarlo.pValue test.ChiSquare ratios).Error)
 
-    /// <summary>The p-value from chi-square after Bartlett's correction; NaN on a boundary, where that is no guide.</summary>
+    /// <summary>
+    /// The p-value from chi-square after Bartlett's correction; NaN on a boundary, where that is no guide.
+    /// </summary>
     member val BartlettPValue: float =
         if test.IsOnBoundary then
             nan

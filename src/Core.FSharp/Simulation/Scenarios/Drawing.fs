@@ -20,7 +20,7 @@ type internal Drawing =
 [<CompilationRepresentation(CompilationRepresentationFlags.ModuleSuffix)>]
 module internal Drawing =
     /// The columns that these models use only to tell subjects or clusters apart.
-    let private labels (specs: Spec list) (frame: Frame) : string list =
+    let private labels (specs: Spec list) (units: Units) (frame: Frame) : string list =
         let spelt (names: string list) : string list =
             names |> List.map (fun name -> (Frame.column name frame).Name)
 
@@ -32,7 +32,7 @@ module internal Drawing =
 
             Spec.meanColumns spec @ Spec.covarianceColumns unlabelled
 
-        spelt (List.collect UsedRows.identifiers specs)
+        spelt (units.Columns @ List.collect UsedRows.identifiers specs)
         |> List.except (spelt (List.collect otherwiseRead specs))
 
     /// `analyses` are the models that will be fitted, whose subjects must be new ones too where the study grows.
@@ -41,7 +41,11 @@ module internal Drawing =
             match truth.Size with
             | None -> truth.Frame, Array.init truth.Frame.RowCount id
             | Some size ->
-                Resizing.resize (labels (truth.Spec :: analyses) truth.Frame) truth.Units.Value size truth.Frame
+                Resizing.resize
+                    (labels (truth.Spec :: analyses) truth.Units.Value truth.Frame)
+                    truth.Units.Value
+                    size
+                    truth.Frame
 
         let places = Array.create truth.Frame.RowCount -1
         truth.Design.Rows |> Array.iteri (fun place row -> places[row] <- place)

@@ -139,19 +139,17 @@ module internal Replicates =
     let run (plan: Plan) (label: string) (replicate: RandomStream -> float[]) : ReplicateSet =
         (runAll plan [ label, replicate ]).Head
 
-    /// The numbers of the replicates that gave some. With none, there is nothing to summarise, and it says why.
-    let successes (replicates: ReplicateSet) : float[][] =
+    /// Refuses to summarise replicates that all failed, and says why they did.
+    let requireResults (replicates: ReplicateSet) : unit =
         if replicates.Failed = replicates.Count then
             Refuse.model
                 $"All {replicates.Count} replicates of '{replicates.Label}' failed. {replicates.Failures[0].Reason}"
 
-        [| for outcome in replicates.Outcomes do
-               if isNull outcome.Failure then
-                   outcome.Values |]
-
     /// One of each replicate's numbers, over the replicates that did not fail.
     let column (place: int) (replicates: ReplicateSet) : float[] =
-        successes replicates |> Array.map (fun values -> values[place])
+        [| for outcome in replicates.Outcomes do
+               if isNull outcome.Failure then
+                   outcome.Values[place] |]
 
     /// Such as "1,000 replicates, seed 1".
     let describe (replicates: ReplicateSet) : string =
