@@ -69,7 +69,7 @@ let all: Condition[] =
 
 /// The power of an F test, as a Poisson mixture of central tails.
 let private fPower (numDf: float) (denDf: float) (noncentrality: float) : float =
-    let critical = Distributions.fUpperQuantile numDf denDf level
+    let critical = Distributions.invertTail (Distributions.fUpper numDf denDf) 2.0 level
     let half = 0.5 * noncentrality
 
     seq { 0 .. int (half + 10.0 * sqrt half) + 20 }

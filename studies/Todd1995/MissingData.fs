@@ -43,8 +43,14 @@ let private cell (plan: Plan) (condition: Condition) (subjects: int) : Replicate
 
             let smaller, larger = fit equal, fit free
 
-            [| smaller.Point.Deviance - larger.Point.Deviance
-               Bootstrap.ratioSampler plan smaller larger stream |])
+            // A bootstrap leaves out a draw that fails, and still tests its data.
+            let draw =
+                try
+                    Bootstrap.ratioSampler plan smaller larger stream
+                with :? ModelException ->
+                    nan
+
+            [| smaller.Point.Deviance - larger.Point.Deviance; draw |])
 
 let run (plan: Plan) : Report =
     let cells =
@@ -53,7 +59,8 @@ let run (plan: Plan) : Report =
                    for subjects in [ 25; 50 ] -> condition, cell plan condition subjects |]
 
     let column (name: string) (figure: float[] -> float[] -> float) : (Condition * ReplicateSet)[] -> ReportColumn =
-        Tabulate.rounded 3 name (fun (_, set) -> figure (Replicates.column 0 set) (Replicates.column 1 set))
+        Tabulate.rounded 3 name (fun (_, set) ->
+            figure (Replicates.column 0 set) (Replicates.column 1 set |> Array.filter System.Double.IsFinite))
 
     let above (critical: float) (ratios: float[]) : float =
         (ratios |> MonteCarlo.proportion (fun ratio -> ratio > critical)).Value

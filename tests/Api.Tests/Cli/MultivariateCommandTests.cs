@@ -9,7 +9,7 @@ public sealed class MultivariateCommandTests
         ["multivariate", Data.Growth, "--response", "distance", "--subject", "subject", "--within", "age"];
 
     [Fact]
-    public void The_json_has_every_test_of_every_term()
+    public void TheJsonHasEveryTestOfEveryTerm()
     {
         var effects = Run.Command(
             [.. Growth, "--between", "sex", "--bootstrap", "999", "--format", "json"]).Json.GetProperty("effects");
@@ -27,7 +27,7 @@ public sealed class MultivariateCommandTests
     }
 
     [Fact]
-    public void A_test_that_needs_more_subjects_has_null_numbers_and_a_reason()
+    public void ATestThatNeedsMoreSubjectsHasNullNumbersAndAReason()
     {
         var wide = "id,t 1,t 2,t 3,t 4\na,1,2,4,3\nb,2,1,7,5\nc,0,4,3,9\n"u8.ToArray();
         string[] args = ["multivariate", "-", "--wide", "t *", "--values-to", "my score", "--response", "my score"];
@@ -41,7 +41,7 @@ public sealed class MultivariateCommandTests
     }
 
     [Fact]
-    public void Labels_that_recur_in_each_group_are_refused_until_the_group_is_named()
+    public void LabelsThatRecurInEachGroupAreRefusedUntilTheGroupIsNamed()
     {
         var rows =
             from arm in "ab" from id in "123" from visit in "12" select $"{arm},{id},{visit},{arm * id * visit % 11}";
@@ -54,7 +54,7 @@ public sealed class MultivariateCommandTests
     }
 
     [Fact]
-    public void Options_that_cannot_apply_are_refused()
+    public void OptionsThatCannotApplyAreRefused()
     {
         Run.Command([.. Growth, "--seed", "3"]).AssertRefused("--seed", "--bootstrap");
         Run.Command([.. Growth, "--bootstrap", "0"]).AssertRefused("number of replicates");

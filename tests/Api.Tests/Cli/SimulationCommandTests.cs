@@ -21,7 +21,7 @@ public sealed class SimulationCommandTests : IDisposable
     public void Dispose() => folder.Delete(recursive: true);
 
     [Fact]
-    public void Power_has_a_point_for_each_test_and_size()
+    public void PowerHasAPointForEachTestAndSize()
     {
         var points = Run.Command(
             [.. Power, "--at", "visit=1,3", "--subjects", "40,20", "--replicates", "20"]).Json.GetProperty("points");
@@ -39,7 +39,7 @@ public sealed class SimulationCommandTests : IDisposable
     }
 
     [Fact]
-    public void Dropout_raises_the_sample_size()
+    public void DropoutRaisesTheSampleSize()
     {
         int Size(params string[] more) =>
             Run.Command([.. Power, "--at", "visit=3", "--target", "0.8", "--replicates", "150", .. more])
@@ -50,7 +50,7 @@ public sealed class SimulationCommandTests : IDisposable
     }
 
     [Fact]
-    public void A_run_merged_from_parts_prints_what_the_whole_does()
+    public void ARunMergedFromPartsPrintsWhatTheWholeDoes()
     {
         string[] study = [.. Power, "--subjects", "20,30", "--dropout", "0.2", "--seed", "9"];
         var (first, second) = (PathOf("1.json"), PathOf("2.json"));
@@ -66,7 +66,7 @@ public sealed class SimulationCommandTests : IDisposable
     }
 
     [Fact]
-    public void The_draws_are_the_data_that_a_study_analyses()
+    public void TheDrawsAreTheDataThatAStudyAnalyses()
     {
         string[] simulate =
             ["simulate", Data.Growth, "--formula", Intercepts, "--missed", "0.1", "--first-replicate", "5"];
@@ -79,7 +79,7 @@ public sealed class SimulationCommandTests : IDisposable
     }
 
     [Fact]
-    public void A_table_can_state_the_means()
+    public void ATableCanStateTheMeans()
     {
         var plan = "id,dose,y\n1,0,5\n2,1,7\n3,2,9\n4,4,13\n"u8.ToArray();
         string[] args =
@@ -90,7 +90,7 @@ public sealed class SimulationCommandTests : IDisposable
     }
 
     [Fact]
-    public void Compare_and_fit_take_a_bootstrap()
+    public void CompareAndFitTakeABootstrap()
     {
         string[] bootstrap = [Data.Growth, "--formula", Intercepts, "--bootstrap", "19", "--format", "json"];
         var test = Run.Command(["compare", .. bootstrap, "--formula", "distance ~ age"]).Json.GetProperty("tests")[0];
@@ -104,7 +104,7 @@ public sealed class SimulationCommandTests : IDisposable
     }
 
     [Fact]
-    public void A_person_who_watches_sees_a_bar()
+    public void APersonWhoWatchesSeesABar()
     {
         string[] args = [.. Power, "--subjects", "20", "--replicates", "10"];
         var shown = Run.With(args, isWatched: true).Error;
@@ -124,7 +124,7 @@ public sealed class SimulationCommandTests : IDisposable
     [InlineData("--where is for a file", "--subjects", "20", "--where", "arm=drug")]
     [InlineData("cannot grow by 'arm'", "--subjects", "20", "--unit", "arm")]
     [InlineData("cannot be read", "--subjects", "20", "--merge", "absent.json")]
-    public void Bad_options_are_refused(string words, params string[] options) =>
+    public void BadOptionsAreRefused(string words, params string[] options) =>
         Run.Command([.. Power, .. options]).AssertRefused(words);
 
     private string PathOf(string name) => Path.Combine(folder.FullName, name);
