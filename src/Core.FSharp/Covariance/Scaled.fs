@@ -67,17 +67,25 @@ module internal Scaled =
                 let entry = inner.Covariance(Array.take last theta)
                 fun i j -> if i = j then entry i j + theta[last] else entry i j
 
-            let start (moments: Moments) (share: float) : float[] =
+            // The nugget's share of the variance, and what becomes of the correlations.
+            let start (moments: Moments) (share: float, change: float -> float) : float[] =
                 let signal =
-                    { Form.damp (1.0 / (1.0 - share)) moments with
-                        Variance = fun site -> (1.0 - share) * moments.Variance site }
+                    { moments with
+                        Variance = fun site -> (1.0 - share) * moments.Variance site
+                        Correlation = fun i j -> change (moments.Correlation i j)
+                        Adjacent = change moments.Adjacent }
 
                 Array.append (inner.Starts signal).Head [| share * Form.pooledVariance layout.Labels.Length moments |]
+
+            let guesses =
+                [ for share in [ 0.2; 0.6; 0.02 ] do
+                      share, (fun correlation -> correlation / (1.0 - share))
+                  0.9, (fun correlation -> 10.0 * abs correlation) ]
 
             { Form.general
                   (Array.append inner.Parameters [| Form.parameter Domain.Variance "nugget" |])
                   covariance
-                  (fun moments -> List.map (start moments) [ 0.2; 0.6; 0.02 ]) with
+                  (fun moments -> List.map (start moments) guesses) with
                 Replicate =
                     fun theta ->
                         let entry = inner.Covariance(Array.take last theta)

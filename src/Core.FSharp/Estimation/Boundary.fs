@@ -67,41 +67,36 @@ module internal Boundary =
         | Domain.Decay when isNear (value * log value) -> Some value
         | _ -> None
 
+    /// How many eigenvalues count, once rows and columns are scaled so that 1 is an ordinary variance.
     let private rank (scales: float[]) (matrix: Matrix) : int =
-        let values, _ =
-            Algebra.eigen (Algebra.init matrix.Rows matrix.Rows (fun i j -> matrix[i, j] * scales[i] * scales[j]))
-
-        values
-        |> Array.filter (fun value -> value > 1e-6 * Array.last values)
-        |> Array.length
+        let values, _ = Algebra.eigen (Algebra.init matrix.Rows matrix.Rows (fun i j -> matrix[i, j] * scales[i] * scales[j]))
+        values |> Array.filter (fun value -> value > 1e-5 + 1e-12 * Array.last values) |> Array.length
 
     /// Whether a patterned matrix has a lower rank than its structure usually gives it.
-    let private losesRank (point: Point) (region: Region) : bool =
-        let usual =
-            Algebra.init region.Size region.Size (fun i j -> if i = j then 1.0 else 0.5 / float (1 + abs (i - j)))
-
+    let private losesRank (model: CovarianceModel) (point: Point) (region: Region) : bool =
+        let usual = Algebra.init region.Size region.Size (fun i j -> if i = j then 1.0 else 0.5 / float (1 + abs (i - j)))
         let form, own = region.Part.Form, region.Matrix point.Theta
 
-        let scales =
+        let variances =
             match region.Term with
-            | Some term -> Algebra.diagonal (Algebra.columnGram term.Z) |> Array.map sqrt
-            | None ->
-                Algebra.diagonal own
-                |> Array.map (fun variance -> if variance > 0.0 then 1.0 / sqrt variance else 0.0)
+            | Some term ->
+                let residual = max (Marginal.residual model point.Theta 0 0) (1e-3 * Marginal.between model point.Theta 0 0)
+                Algebra.diagonal (Algebra.columnGram term.Z) |> Array.map (fun squares -> residual * float term.Z.Rows / squares)
+            | None -> Algebra.diagonal own
+
+        let actual = rank (variances |> Array.map (fun variance -> if variance > 0.0 then 1.0 / sqrt variance else 0.0)) own
 
         form.Starts(Form.momentsOf usual)
         |> List.truncate 1
-        |> List.exists (fun start ->
-            rank scales own < rank
-                (Array.create region.Size 1.0)
-                (Form.values region.Size (form.Covariance(Form.constants start))))
+        |> List.map (Form.constants >> form.Covariance >> Form.values region.Size >> rank (Array.create region.Size 1.0))
+        |> List.exists (fun expected -> actual < expected)
 
-    let private ofParameters (point: Point) (region: Region) : Contact option =
+    let private ofParameters (model: CovarianceModel) (point: Point) (region: Region) : Contact option =
         let ends = Array.init region.Parameters.Length (endOf point region)
 
         if
             Array.exists Option.isSome ends
-            || (region.Confinement = Confinement.Walled && losesRank point region)
+            || (region.Confinement = Confinement.Walled && losesRank model point region)
         then
             Some
                 { Region = region
@@ -110,21 +105,21 @@ module internal Boundary =
         else
             None
 
-    let contacts (regions: Region[]) (point: Point) : Contact[] =
+    let contacts (problem: Problem) (point: Point) : Contact[] =
         let point = defaultArg (Point.rough point) point
 
-        regions
+        problem.Regions
         |> Array.choose (fun region ->
             if region.Confinement = Confinement.Factored then
                 ofFactor point region
             else
-                ofParameters point region)
+                ofParameters problem.Model point region)
 
     /// Puts a maximum that is all but on the boundary exactly on it, so that a variance of zero is reported as zero.
     let settle (problem: Problem) (point: Point) : Point =
         let theta = Array.copy point.Theta
 
-        for contact in contacts problem.Regions point do
+        for contact in contacts problem point do
             contact.Values.CopyTo(theta, contact.Region.First)
 
         if Array.forall2 (=) theta point.Theta then

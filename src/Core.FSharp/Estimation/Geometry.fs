@@ -34,7 +34,7 @@ module internal Geometry =
 
     let describe (problem: Problem) (point: Point) : Geometry =
         let count = point.Theta.Length
-        let contacts = Boundary.contacts problem.Regions point
+        let contacts = Boundary.contacts problem point
 
         let chart =
             (if contacts.Length = 0 then Chart.interior else Chart.edge) problem.Regions point.Theta

@@ -101,21 +101,31 @@ let run (problem: Problem) (response: Response) : string * Climb =
     let name, climb = algorithm problem
 
     match problem.Settings.Start with
-    | Some values -> name, climb (Starts.given problem values)
+    | Some values ->
+        let start = Starts.given problem values
+
+        if problem.Settings.Algorithm = Algorithm.Em && (Boundary.contacts problem start).Length > 0 then
+            Refuse.model "EM can never leave a start with a variance of zero or a singular G. Give one inside the boundary."
+
+        name, climb start
     | None ->
         let moments = Starts.moments problem.Model response
-        let best = Starts.guesses problem moments |> List.map climb |> List.reduce better
+        let guesses, isSmall = Starts.guesses problem moments, response.Values.Length <= FewRows
 
-        let isDoubtful =
-            problem.Model.Random.Length > 0
-            && response.Values.Length <= FewRows
-            && not (usesEm problem.Settings.Algorithm)
-            && (best.Ending = Ending.Stalled
-                || (best.Ending = Ending.Converged
-                    && (Boundary.contacts problem.Regions best.Point).Length > 0))
+        let starts =
+            match Starts.rival problem response moments with
+            | Some rival when isSmall -> guesses @ [ rival ]
+            | Some rival -> List.minBy (fun (start: Point) -> start.Deviance) [ guesses.Head; rival ] :: guesses.Tail
+            | None -> guesses
 
-        name,
-        (if isDoubtful then
-             Starts.wider problem moments |> List.map climb |> List.fold better best
-         else
-             best)
+        let best = starts |> List.map climb |> List.reduce better
+
+        let isDoubtful () : bool =
+            match best.Ending with
+            | Ending.Converged -> response.Values.Length < 15 * problem.Model.Count || (Boundary.contacts problem best.Point).Length > 0
+            | ending -> ending = Ending.Stalled
+
+        if isSmall && problem.Model.Random.Length > 0 && not (usesEm problem.Settings.Algorithm) && isDoubtful () then
+            name, Starts.wider problem moments |> List.map climb |> List.fold better best
+        else
+            name, best

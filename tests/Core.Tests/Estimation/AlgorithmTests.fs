@@ -88,8 +88,11 @@ let ``a start that is not valid is refused`` () =
     Expect.refusal [ "'rho'"; "-1 to 1" ] (from [| 1; 2 |] "ar1(age | subject)")
     Expect.refusal [ "random effects of 'subject'"; "not positive definite" ] (from [| 1; 5; 1; 1 |] "(age | subject)")
 
+    Expect.refusal [ "EM"; "zero" ] (fun () ->
+        growth { by Algorithm.Em Acceleration.None with Start = Some [| 0; 3 |] } Method.Reml "(1 | subject)")
+
 [<Fact>]
 let ``a start on the boundary is left for the maximum inside`` () =
-    for algorithm in [ Algorithm.Auto; Algorithm.Newton; Algorithm.Scoring; Algorithm.Em ] do
+    for algorithm in [ Algorithm.Auto; Algorithm.Newton; Algorithm.Scoring ] do
         let fitted = growth { by algorithm Acceleration.None with Start = Some [| 0; 0; 0; 3 |] } Method.Reml "(age | subject)"
         Expect.near 1e-6 404.864733 fitted.Point.Deviance

@@ -4,7 +4,7 @@ open Xunit
 open MixedModels
 open MixedModels.Core
 
-let models = Cases.rows (Cases.structures @ Cases.combinations)
+let models = Cases.rows ("arma(visit | subject, p = 2, q = 2)" :: Cases.structures @ Cases.combinations)
 
 let private vectorNear share (expected: float[]) actual =
     Expect.matrixNear share (Algebra.asColumn expected) (Algebra.asColumn actual)

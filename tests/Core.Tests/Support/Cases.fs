@@ -82,7 +82,7 @@ let structures =
           if List.contains "bands" (Catalogue.options name) then
               name + "(visit | subject, bands = 2)"
       "kron(us(period), ar1(side) | subject)"
-      "arma(visit | subject, p = 2, q = 1)"
+      "arma(visit | subject, p = 2)"
       "fa1(visit | subject, factors = 2)"
       yield! made.Keys ]
 

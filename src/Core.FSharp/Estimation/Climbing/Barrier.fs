@@ -59,49 +59,40 @@ let atWalls (problem: Problem) (point: Point) : Point =
     |> List.filter (fun (_, wall) -> wall.Tolerance < 1e-5)
     |> List.fold (fun sofar (_, wall) -> penalise sofar (balance wall, wall)) point
 
-/// Climbs again from the start, where a climb has failed against a wall. Each step is the maximum for one μ.
+/// Goes on with a climb that has stalled against a wall. It steps back towards its start, and follows the maximum as
+/// μ falls. The history gains those maxima that improve on it.
 let rescue (problem: Problem) (limit: int) (start: Point) (failed: Climb) : Climb =
     let regions = walls problem start.Theta |> List.map fst |> List.toArray
 
-    let isTouched (region: Region) : bool =
-        block region failed.Point.Theta
-        |> Option.forall (fun wall -> wall.Tolerance < 1e-3)
+    let penalised (weight: float) (theta: float[]) : Point option =
+        Chunks.all (regions |> Array.map (fun region -> block region theta))
+        |> Option.bind (fun found -> problem.At theta |> Option.map (fun point -> found |> Array.fold (fun sofar wall -> penalise sofar (weight, wall)) point))
 
-    let stage (climb: Climb, theta: float[]) (weight: float) : Climb * float[] =
-        let at (theta: float[]) : Point option =
-            regions
-            |> Array.map (fun region -> block region theta)
-            |> Chunks.all
-            |> Option.bind (fun found ->
-                problem.At theta
-                |> Option.map (fun point ->
-                    found |> Array.fold (fun sofar wall -> penalise sofar (weight, wall)) point))
-
+    let stage (climb: Climb) (weight: float) : Climb =
         let inner =
             { problem with
-                At = at
-                Settings =
-                    { problem.Settings with
-                        Algorithm = Algorithm.Auto
-                        Progress = ignore } }
+                At = penalised weight
+                Settings = { problem.Settings with Algorithm = Algorithm.Auto; Progress = ignore } }
 
-        let reached = Newton.climb inner limit (Climb.start inner (at theta).Value)
+        let reached = Newton.climb inner limit (Climb.start inner (inner.At climb.Point.Theta).Value)
         let point = (problem.At reached.Point.Theta).Value
+        let recorded = if point.Deviance < climb.History.Head.Deviance then Climb.advance problem "barrier" point climb else climb
+        { recorded with Point = point; Ending = reached.Ending }
 
-        (if point.Deviance < climb.Point.Deviance && climb.Iterations < limit then
-             { Climb.advance problem "barrier" point climb with
-                 Ending = if weight < 1e-6 then reached.Ending else Ending.Limit }
-         else
-             climb),
-        point.Theta
+    let isTouched (region: Region) : bool =
+        block region failed.Point.Theta |> Option.forall (fun wall -> wall.Tolerance < 1e-3)
 
-    if failed.Ending = Ending.Converged || not (Array.exists isTouched regions) then
-        failed
+    // A heavy first penalty slides quickly along the wall, but may lead off to a lesser maximum.
+    let attempt (power: int) : Climb option =
+        let share = pown 0.1 power
+        let back = Array.map2 (fun near far -> near + share * (far - near)) failed.Point.Theta start.Theta
+
+        [ for k in power..7 -> pown 0.1 k ]
+        |> List.fold stage { failed with Point = defaultArg (penalised 0.0 back) start }
+        |> Some
+        |> Option.filter (fun rescued -> rescued.Point.Deviance < failed.Point.Deviance + 1e-5)
+
+    if failed.Ending = Ending.Stalled && Array.exists isTouched regions then
+        List.tryPick attempt [ 1; 3; 5 ] |> Option.defaultValue failed
     else
-        let rescued, _ =
-            List.fold stage (Climb.start problem start, start.Theta) [ 1.0; 0.1; 1e-2; 1e-3; 1e-4; 1e-5; 1e-6; 1e-7 ]
-
-        if rescued.Point.Deviance < failed.Point.Deviance + 1e-5 then
-            rescued
-        else
-            failed
+        failed

@@ -3,6 +3,11 @@ module internal MixedModels.Core.Starts
 
 open MixedModels
 
+let private ofResidual (model: CovarianceModel) (mean: Mean) (left: EffectMoments.Remainder) : Moments[] =
+    let rows = float left.Residuals.Length
+    let fitted = max left.Fitted (if mean.IsReml then float mean.Rank else 0.0)
+    SampleMoments.find model (rows / (rows - fitted)) left.Residuals
+
 /// Each region's moments. Terms take their share of the residuals in turn, those with the fewest levels first.
 let moments (model: CovarianceModel) (response: Response) : Moments[] =
     let mean, random = response.Mean, Array.zeroCreate model.Random.Length
@@ -20,9 +25,7 @@ let moments (model: CovarianceModel) (response: Response) : Moments[] =
             { Residuals = response.Values
               Fitted = 0.0 }
 
-    let rows = float response.Values.Length
-    let fitted = max left.Fitted (if mean.IsReml then float mean.Rank else 0.0)
-    Array.append (Array.concat random) (SampleMoments.find model (rows / (rows - fitted)) left.Residuals)
+    Array.append (Array.concat random) (ofResidual model mean left)
 
 /// Whether a whole matrix is safely positive definite, as far as its structure lets it be.
 let private isComfortable (theta: float[]) (region: Region) : bool =
@@ -70,17 +73,35 @@ let guesses (problem: Problem) (moments: Moments[]) : Point list =
 
     found
 
-/// Other guesses, with the random effects far larger, and far smaller, and correlated the other way.
-let wider (problem: Problem) (moments: Moments[]) : Point list =
-    let change (scale: float, share: float) (region: Region) (own: Moments) : Moments =
+/// The moments of the random effects, with their variances and their correlations scaled.
+let private rescale (problem: Problem) (moments: Moments[]) (scale: int -> float, share: float) : Moments[] =
+    (problem.Regions, moments)
+    ||> Array.map2 (fun region own ->
         if region.Term.IsNone then
             own
         else
-            { Form.damp share own with
-                Variance = fun site -> scale * own.Variance site }
+            { Form.damp share own with Variance = fun site -> scale site * own.Variance site })
 
-    [ 30.0, 0.0; 0.03, 0.0; 3.0, -0.5 ]
-    |> List.map (fun how -> (guesses problem (Array.map2 (change how) problem.Regions moments)).Head)
+/// Guesses with the random effects far larger, far smaller, and correlated the other way; and with one far the largest.
+let wider (problem: Problem) (moments: Moments[]) : Point list =
+    let size = problem.Model.Random |> Array.map _.Z.Columns |> Array.max
+
+    [ for scale, share in [ 30.0, 0.0; 0.03, 0.0; 3.0, -0.5 ] do
+          (fun _ -> scale), share
+      for largest in 0 .. (if size > 1 then min size 4 else 0) - 1 do
+          (fun site -> if site = largest then 10.0 else 0.01), 0.0 ]
+    |> List.map (rescale problem moments >> guesses problem >> List.head)
+
+/// Where random effects and correlated residuals compete, the guess that leaves nearly all to the residuals.
+let rival (problem: Problem) (response: Response) (moments: Moments[]) : Point option =
+    let model = problem.Model
+
+    if model.Random.Length > 0 && model.Residual.Form.Dependence <> Dependence.Independent then
+        let random = Array.take (moments.Length - model.Residual.Groups.Length) (rescale problem moments ((fun _ -> 0.03), 0.0))
+        let residual = ofResidual model response.Mean { Residuals = response.Values; Fitted = 0.0 }
+        Some (guesses problem (Array.append random residual)).Head
+    else
+        None
 
 /// Rounding can leave a singular matrix with a negative eigenvalue.
 let private mend (theta: float[]) (region: Region) : float[] =
