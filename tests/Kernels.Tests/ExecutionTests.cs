@@ -1,7 +1,20 @@
+using System.Numerics;
+
 namespace MixedModels.Kernels.Tests;
 
 public class ExecutionTests
 {
+    /// <summary>CI switches instruction sets off, and states in VECTOR_BITS the widest that it has left on.</summary>
+    [Fact]
+    public void TheDefaultKernelsAreTheWidestThatTheRuntimeAllows()
+    {
+        var allowed = int.TryParse(Environment.GetEnvironmentVariable("VECTOR_BITS"), out var stated) ? stated : 512;
+        var bits = 64 * default(Execution).Kernels.Lanes;
+
+        Assert.InRange(bits, 64, allowed);
+        Assert.InRange(bits, Vector.IsHardwareAccelerated ? 64 * Vector<double>.Count : 64, 512);
+    }
+
     [Fact]
     public void ResultsDoNotDependOnThreads()
     {
