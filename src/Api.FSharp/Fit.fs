@@ -15,7 +15,15 @@ module Fit =
     let covarianceOf (subject: string) (fit: Fit) : Result<FittedCovariance, MixedModelsError> =
         attempt (fun () -> Fits.covarianceOf subject fit)
 
+    /// The covariance that the model implies for any rows, such as a new subject's, ZGZ′ + R.
+    let covarianceOfRows (table: Table) (fit: Fit) : Result<FittedCovariance, MixedModelsError> =
+        attempt (fun () -> ImpliedCovariance.ofRows table.Frame fit.Fitted)
+
+    /// As `refit`, with a token that stops it.
+    let refitWith (cancellation: CancellationToken) (response: float seq) (fit: Fit) : Result<Fit, MixedModelsError> =
+        attempt (fun () -> Fits.refit cancellation response fit)
+
     /// Fits the same model to new values of the response's column: one for each row of the table, before any
     /// transformation, with NaN for a missing one. Where the same rows are missing, the design is reused.
     let refit (response: float seq) (fit: Fit) : Result<Fit, MixedModelsError> =
-        attempt (fun () -> Fits.refit CancellationToken.None response fit)
+        refitWith CancellationToken.None response fit

@@ -31,7 +31,7 @@ module Test =
     let lessThan (nullValue: float) : TestRequest = create Alternative.Less nullValue
 
     /// Makes p-values and limits allow for the number of contrasts.
-    let adjust (adjustment: Adjustment) (test: TestRequest) : TestRequest =
+    let withAdjustment (adjustment: Adjustment) (test: TestRequest) : TestRequest =
         TestRequest
             { test.Settings with
                 Adjustment = adjustment }

@@ -5,8 +5,8 @@ open MixedModels.Core
 
 /// Which least-squares means to give. Make one with the `Means` module.
 [<Sealed>]
-type MeansQuery internal (request: MeansRequest) =
-    member internal _.Request: MeansRequest = request
+type MeansRequest internal (spec: MixedModels.Core.MeansRequest) =
+    member internal _.Spec: MixedModels.Core.MeansRequest = spec
 
 /// Least-squares means and comparisons among them. Means are compared within each group of the columns after the bar,
 /// and each group is a family of its own for adjustment.
@@ -14,29 +14,30 @@ type MeansQuery internal (request: MeansRequest) =
 module Means =
     /// Means for columns such as `ARM`, `ARM | VISIT` or `ARM * SEX | VISIT`, with equal weights, and covariates at
     /// their means.
-    let over (columns: string) : MeansQuery = MeansQuery(MeansRequest.create columns)
+    let over (columns: string) : MeansRequest =
+        MeansRequest(MixedModels.Core.MeansRequest.create columns)
 
     /// How the means average over the columns that they do not name.
-    let withWeights (weights: MeanWeights) (query: MeansQuery) : MeansQuery =
-        MeansQuery { query.Request with Weights = weights }
+    let withWeights (weights: MeanWeights) (request: MeansRequest) : MeansRequest =
+        MeansRequest { request.Spec with Weights = weights }
 
     /// Sets a covariate to the given values.
-    let at (column: string) (values: float seq) (query: MeansQuery) : MeansQuery =
-        MeansQuery(MeansRequest.atNumbers column values query.Request)
+    let at (column: string) (values: float seq) (request: MeansRequest) : MeansRequest =
+        MeansRequest(MixedModels.Core.MeansRequest.atNumbers column values request.Spec)
 
     /// Keeps a factor to the given levels.
-    let atLevels (column: string) (levels: string seq) (query: MeansQuery) : MeansQuery =
-        MeansQuery(MeansRequest.at column levels query.Request)
+    let atLevels (column: string) (levels: string seq) (request: MeansRequest) : MeansRequest =
+        MeansRequest(MixedModels.Core.MeansRequest.at column levels request.Spec)
 
     /// Gives geometric means, and ratios for their contrasts, after a log response.
-    let backTransform (query: MeansQuery) : MeansQuery =
-        MeansQuery
-            { query.Request with
+    let backTransform (request: MeansRequest) : MeansRequest =
+        MeansRequest
+            { request.Spec with
                 BackTransform = true }
 
     /// The means of a fit.
-    let estimate (query: MeansQuery) (fit: Fit) : Result<LeastSquaresMeans, MixedModelsError> =
-        attempt (fun () -> LeastSquares.means query.Request fit.Analysis)
+    let estimate (request: MeansRequest) (fit: Fit) : Result<LeastSquaresMeans, MixedModelsError> =
+        attempt (fun () -> LeastSquares.means request.Spec fit.Analysis)
 
     /// Each later mean less each earlier one.
     let pairs (test: TestRequest) (means: LeastSquaresMeans) : Result<ResultList<Contrast>, MixedModelsError> =

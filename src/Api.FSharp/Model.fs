@@ -69,6 +69,10 @@ module Model =
     let withResidual (covariance: Covariance) (visit: string) (subject: string) (model: Model) : Model =
         withResidualOver covariance [ visit ] [ subject ] [] model
 
+    /// Sets a residual term with parameters for each level of a column: `+ us(visit | subject, by = arm)`.
+    let withResidualBy (covariance: Covariance) (visit: string) (subject: string) (by: string) (model: Model) : Model =
+        withResidualOver covariance [ visit ] [ subject ] [ by ] model
+
     /// Changes the residual term's structure, and keeps its columns.
     let withResidualStructure (covariance: Covariance) (model: Model) : Model =
         model.WithSpec(fun spec -> Spec.withStructure covariance.Structure spec)

@@ -1,20 +1,29 @@
 namespace MixedModels.FSharp
 
+open System.Threading
 open MixedModels
 open MixedModels.Core
 
 /// What a fit predicts for its subjects, and for new ones.
 [<RequireQualifiedAccess>]
 module Prediction =
+    /// As `randomEffects`, with a token that stops it.
+    let randomEffectsWith (cancellation: CancellationToken) (fit: Fit) : Result<RandomEffects, MixedModelsError> =
+        attempt (fun () -> PredictedEffects.table cancellation fit.Fitted)
+
     /// The predicted random effects of every level, with their standard errors.
     let randomEffects (fit: Fit) : Result<RandomEffects, MixedModelsError> =
-        attempt (fun () -> PredictedEffects.table System.Threading.CancellationToken.None fit.Fitted)
+        randomEffectsWith CancellationToken.None fit
+
+    /// As `predict`, with a token that stops it.
+    let predictWith
+        (cancellation: CancellationToken)
+        (table: Table)
+        (fit: Fit)
+        : Result<Predictions, MixedModelsError> =
+        attempt (fun () -> Predict.table cancellation fit.Analysis table.Frame)
 
     /// Marginal and conditional predictions for each row of a table. A subject of the fit is predicted from the
     /// responses that the fit saw, and a new subject from any that the table gives.
     let predict (table: Table) (fit: Fit) : Result<Predictions, MixedModelsError> =
-        attempt (fun () -> Predict.table System.Threading.CancellationToken.None fit.Analysis table.Frame)
-
-    /// The covariance that the model implies for any rows, such as a new subject's, ZGZ′ + R.
-    let covariance (table: Table) (fit: Fit) : Result<FittedCovariance, MixedModelsError> =
-        attempt (fun () -> ImpliedCovariance.ofRows table.Frame fit.Fitted)
+        predictWith CancellationToken.None table fit

@@ -13,12 +13,12 @@ module SavedModel =
         attempt (fun () -> ModelFile.Write(fit, path))
 
     /// Writes a fit to a stream, and leaves it open.
-    let write (stream: Stream) (fit: Fit) : Result<unit, MixedModelsError> =
+    let saveStream (stream: Stream) (fit: Fit) : Result<unit, MixedModelsError> =
         attempt (fun () -> ModelFile.Write(fit, stream))
 
     /// Reads a fit from a file.
     let load (path: string) : Result<Fit, MixedModelsError> = attempt (fun () -> ModelFile.Read path)
 
     /// Reads a fit from the rest of a stream, and leaves it open.
-    let read (stream: Stream) : Result<Fit, MixedModelsError> =
+    let loadStream (stream: Stream) : Result<Fit, MixedModelsError> =
         attempt (fun () -> ModelFile.Read stream)

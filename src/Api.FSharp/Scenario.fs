@@ -59,7 +59,7 @@ module Scenario =
         Scenario(lazy (Truth.ofFit fit.Fitted.Design.Frame fit.Fitted))
 
     /// The same, with all the columns of the table that was fitted, for an analysis that reads more of them.
-    let ofFitTo (table: Table) (fit: Fit) : Scenario =
+    let ofFitWithTable (table: Table) (fit: Fit) : Scenario =
         Scenario(lazy (Truth.ofFit table.Frame fit.Fitted))
 
     /// A planned study, with a true model and its covariance parameters.

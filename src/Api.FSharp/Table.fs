@@ -24,6 +24,10 @@ module Table =
     /// Reads delimited text that is already in memory.
     let parse (text: string) : Result<Table, MixedModelsError> = attempt (fun () -> Table.Parse text)
 
+    /// Reads delimited text that is already in memory, with options.
+    let parseWith (options: ReadOptions) (text: string) : Result<Table, MixedModelsError> =
+        attempt (fun () -> Table.Parse(text, options))
+
     /// A table with a column for each field of the records. `None` is missing, and a union's cases are levels in order.
     let ofRecords (rows: 'T seq) : Result<Table, MixedModelsError> =
         attempt (fun () -> Table.FromRecords rows)

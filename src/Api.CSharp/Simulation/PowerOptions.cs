@@ -19,7 +19,7 @@ public sealed record PowerOptions
     public MixedModel? Analysis { get; init; }
 
     /// <summary>How degrees of freedom are found. The default is Satterthwaite's method.</summary>
-    public DfMethod Df { get; init; } = InferenceSettings.Default.Df;
+    public DfMethod DfMethod { get; init; } = InferenceSettings.Default.Df;
 
     /// <summary>The covariance of the coefficients. The default is the model's.</summary>
     public Vcov Vcov { get; init; } = InferenceSettings.Default.Vcov;
@@ -35,7 +35,7 @@ public sealed record PowerOptions
 
     internal Protocol ToProtocol() => new(
         Option(Analysis is null ? null : Tuple.Create(Analysis.Spec, Analysis.Settings)),
-        new InferenceSettings(Df, Vcov, Information, ConfidenceLevel),
+        new InferenceSettings(DfMethod, Vcov, Information, ConfidenceLevel),
         List(Tests),
         Alpha);
 }

@@ -59,7 +59,7 @@ internal sealed class CompareCommand : ICommand
         {
             json.Text("formula", model.Formula);
             json.Flag("converged", model.Converged);
-            json.Number("parameters", model.Parameters);
+            json.Number("parameters", model.ParameterCount);
             json.Number("deviance", model.Deviance);
             json.Number("aic", model.Aic);
             json.Number("bic", model.Bic);

@@ -42,7 +42,7 @@ internal sealed class InferenceExtra : IFitExtra
     /// <summary>The same choices, for the fits of a simulation.</summary>
     public PowerOptions Adjust(PowerOptions options, Session session) => options with
     {
-        Df = session.Get(df),
+        DfMethod = session.Get(df),
         Vcov = session.Get(vcov),
         Information = session.Get(information),
         ConfidenceLevel = session.Get(level) ?? options.ConfidenceLevel,

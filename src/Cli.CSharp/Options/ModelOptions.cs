@@ -69,7 +69,7 @@ internal static class ModelOptions
         model = Texts.Assignments(Reference, session)
             .Aggregate(model, (sofar, each) => sofar.WithReference(each.Key, each.Value));
         return Texts.Assignments(Order, session).Aggregate(
-            model, (sofar, each) => sofar.WithOrder(each.Key, each.Value.Split(',', StringSplitOptions.TrimEntries)));
+            model, (sofar, each) => sofar.WithOrder(each.Key, FileOptions.Items(each.Value)));
     }
 
     private static MixedModel WithSettings(MixedModel model, Session session)

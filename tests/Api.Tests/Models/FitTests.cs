@@ -117,6 +117,25 @@ public class FitTests
     }
 
     [Fact]
+    public void OwnAndLinearStructuresReachTheBuiltInMaxima()
+    {
+        static double Deviance(CovarianceStructure structure) =>
+            Unstructured.WithResidualStructure(structure).Fit(Incomplete).Deviance;
+
+        var own = CovarianceStructure.Custom(
+            "own",
+            SiteKind.Coordinates,
+            [CustomParameter.Variance("var", 4), CustomParameter.Positive("range", 3)],
+            (theta, a, b) => theta[0] * Dual.Exp(-a.DistanceTo(b) / theta[1]));
+        var linear = CovarianceStructure.Linear(
+            ("between", new double[,] { { 1, 1, 1, 1 }, { 1, 1, 1, 1 }, { 1, 1, 1, 1 }, { 1, 1, 1, 1 } }),
+            ("within", new double[,] { { 1, 0, 0, 0 }, { 0, 1, 0, 0 }, { 0, 0, 1, 0 }, { 0, 0, 0, 1 } }));
+
+        Assert.Equal(Deviance(CovarianceStructure.SpatialExponential), Deviance(own), 1e-6);
+        Assert.Equal(Deviance(CovarianceStructure.CompoundSymmetry), Deviance(linear), 1e-6);
+    }
+
+    [Fact]
     public void ScoreAndInformationAreThoseOfTheLogLikelihood()
     {
         // With independent errors and the sum of squares S, 2·log L = -n·log(2πσ²) - S/σ².

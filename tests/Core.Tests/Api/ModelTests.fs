@@ -131,3 +131,60 @@ let ``a fit's functions return errors as values`` () =
     Assert.True(Result.isError (Fit.likelihoodAt [ 1.0 ] fitted))
     Assert.True(Result.isError (Fit.covarianceOf "nobody" fitted))
     Assert.True(Result.isError (Fit.refit [ 1.0; 2.0 ] fitted))
+
+[<Fact>]
+let ``a residual term by group is the formula's`` () =
+    let built = y |> Model.withResidualBy Covariance.toeplitz "visit" "id" "arm"
+    Assert.Equal(string (Model.formula "y ~ toep(visit | id, by = arm)"), string built)
+
+[<Fact>]
+let ``a fallback takes the place of a structure that cannot be fitted`` () =
+    let three =
+        growth |> Table.where "subject" [ "F01"; "F02"; "M01" ] |> Result.orRaise
+
+    let fitted =
+        Model.formula "distance ~ factor(age) + us(age | subject)"
+        |> Model.withFallbacks [ Covariance.compoundSymmetry ]
+        |> Model.fit three
+        |> Result.orRaise
+
+    Assert.Equal(("cs", "us"), (fitted.Structure, (Seq.exactlyOne fitted.RejectedStructures).Structure))
+
+[<Fact>]
+let ``a subject's covariance is that of its rows`` () =
+    let fitted = fit (Model.formula "distance ~ age + (age | subject)")
+    let rows = growth |> Table.where "subject" [ "F01" ] |> Result.orRaise
+    let byName = Fit.covarianceOf "F01" fitted |> Result.orRaise
+    let byRows = Fit.covarianceOfRows rows fitted |> Result.orRaise
+    let g = fitted.RandomCovariance[0].Covariance
+    let atEightAndTen = g[0, 0] + 18.0 * g[0, 1] + 80.0 * g[1, 1]
+
+    Expect.near 1e-9 atEightAndTen byName.Covariance[0, 1]
+    Expect.near 1e-9 atEightAndTen byRows.Covariance[0, 1]
+
+[<Fact>]
+let ``doubling the response adds 2 n log 2 to a refit's deviance`` () =
+    let first = unstructured |> Model.withMaxThreads 1 |> fit
+    let doubled = growth.Numbers "distance" |> Seq.map ((*) 2.0)
+    let refitted = Fit.refit doubled first |> Result.orRaise
+
+    Expect.near 1e-7 (first.Deviance + 216.0 * log 2.0) refitted.Deviance
+    Assert.Equal(first.Deviance, (fit unstructured).Deviance)
+
+[<Fact>]
+let ``work on a fit can be cancelled`` () =
+    let fitted = fit (Model.formula "distance ~ age + (1 | subject)")
+    let token = CancellationToken true
+
+    let isCancelled (work: unit -> 'T) =
+        Assert.ThrowsAny<OperationCanceledException>(fun () -> work () |> ignore)
+        |> ignore
+
+    isCancelled (fun () -> Fit.refitWith token (growth.Numbers "distance") fitted)
+    isCancelled (fun () -> Prediction.predictWith token growth fitted)
+    isCancelled (fun () -> Prediction.randomEffectsWith token fitted)
+
+[<Fact>]
+let ``text is parsed with its options`` () =
+    let table = Table.parseWith (ReadOptions(Missing = [| "-9" |])) "y\n1\n-9\n"
+    Assert.Equal<float>([ 1.0; nan ], table |> Result.bind (Table.numbers "y") |> Result.orRaise)

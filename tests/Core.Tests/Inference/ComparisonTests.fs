@@ -21,7 +21,7 @@ let ``Jennrich and Schluchter's tests are reproduced, whatever the order of the 
         |> List.map ((+) "distance ~ ")
         |> compare byMl growth
 
-    Assert.Equal<int>([ 6; 14; 18 ], comparison.Models |> Seq.map _.Parameters)
+    Assert.Equal<int>([ 6; 14; 18 ], comparison.Models |> Seq.map _.ParameterCount)
     Expect.allNear 2e-3 [ 21.204; 2.968 ] (comparison.Tests |> Seq.map _.ChiSquare)
     Expect.near 1e-5 0.006625 comparison.Tests[0].PValue
     Assert.Empty comparison.Warnings

@@ -142,14 +142,14 @@ let ``the F# functions give results or errors`` () =
     let fit, table = Fit(simple "y ~ time + cs(visit | s)"), Table Study.whole
     let value result = Result.orRaise result
     use stream = new IO.MemoryStream()
-    SavedModel.write stream fit |> value
+    SavedModel.saveStream stream fit |> value
     stream.Position <- 0L
-    let loaded = SavedModel.read stream |> value
+    let loaded = SavedModel.loadStream stream |> value
     let predictions = Prediction.predict table loaded |> value
     Expect.allNear 1e-9 (Diagnostics.residuals fit).MarginalFitted [ for row in predictions -> row.Marginal ]
     Assert.Equal(36, (Diagnostics.influence loaded |> value).Count)
     Assert.True((Prediction.randomEffects fit).IsError)
-    Assert.True((SavedModel.read stream).IsError)
+    Assert.True((SavedModel.loadStream stream).IsError)
 
 [<Fact>]
 let ``evenly spaced visits continue beyond both ends`` () =

@@ -11,7 +11,7 @@ type ComparedModel internal (fitted: Fitted) =
     member _.Formula: string = Formula.print fitted.Design.Spec
 
     /// <summary>The number of parameters: those of the covariance, and under ML the coefficients too.</summary>
-    member _.Parameters: int = Criteria.parameters fitted
+    member _.ParameterCount: int = Criteria.parameters fitted
 
     /// <summary>-2 log-likelihood.</summary>
     member _.Deviance: float = fitted.Point.Deviance
@@ -40,7 +40,7 @@ type ModelTest internal (smaller: ComparedModel, larger: ComparedModel, mayBeNes
     member _.ChiSquare: float = max 0.0 (smaller.Deviance - larger.Deviance)
 
     /// <summary>The difference in the number of parameters.</summary>
-    member _.Df: int = larger.Parameters - smaller.Parameters
+    member _.Df: int = larger.ParameterCount - smaller.ParameterCount
 
     /// <summary>The p-value from χ², or NaN where the models are seen not to be nested.</summary>
     member this.PValue: float =
@@ -81,7 +81,7 @@ type Comparison internal (models: ComparedModel[], tests: ModelTest[], warnings:
               Tabulate.table
                   "Criteria"
                   [ Tabulate.text "Model" number
-                    Tabulate.count "Parameters" (fun (model: ComparedModel) -> model.Parameters)
+                    Tabulate.count "Parameters" (fun (model: ComparedModel) -> model.ParameterCount)
                     Tabulate.rounded 3 "Deviance" (fun (model: ComparedModel) -> model.Deviance)
                     Tabulate.rounded 3 "AIC" (fun (model: ComparedModel) -> model.Aic)
                     Tabulate.rounded 3 "BIC" (fun (model: ComparedModel) -> model.Bic) ]
@@ -117,7 +117,7 @@ module internal Comparing =
         let obstacle =
             if means.IsApart then
                 Some "the fixed terms of the one are not among those of the other"
-            elif smaller.Parameters = larger.Parameters then
+            elif smaller.ParameterCount = larger.ParameterCount then
                 Some "they have the same number of parameters"
             elif small.Covariance.Count > large.Covariance.Count then
                 Some "the smaller has more covariance parameters"
@@ -181,7 +181,7 @@ module internal Comparing =
 
     let compare (fits: Fitted seq) : Comparison =
         let models =
-            fits |> List.ofSeq |> List.map ComparedModel |> List.sortBy _.Parameters
+            fits |> List.ofSeq |> List.map ComparedModel |> List.sortBy _.ParameterCount
 
         if models.Length < 2 then
             Refuse.model "A comparison needs at least two models. Give another (--formula)."

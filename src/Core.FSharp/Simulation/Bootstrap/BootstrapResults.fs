@@ -53,7 +53,7 @@ type BootstrapIntervals internal (intervals: BootstrapInterval[], level: float, 
     member _.Intervals: IReadOnlyList<BootstrapInterval> = Array.AsReadOnly intervals
 
     /// <summary>The confidence level.</summary>
-    member _.Level: float = level
+    member _.ConfidenceLevel: float = level
 
     /// <summary>The replicates, with the reasons why any failed.</summary>
     member _.Replicates: ReplicateSet = replicates
