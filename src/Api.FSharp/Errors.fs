@@ -3,6 +3,7 @@ namespace MixedModels.FSharp
 open MixedModels
 
 /// Input that cannot be used. Each message names the cause and the cure.
+[<StructuredFormatDisplay("{Display}")>]
 type MixedModelsError =
     /// A formula that cannot be read, and where in it the fault lies, counted from 0.
     | BadFormula of message: string * position: int
@@ -20,6 +21,9 @@ type MixedModelsError =
 
     /// The message.
     override this.ToString() : string = this.Message
+
+    /// What F# Interactive prints. It would cut the message short, and lose the cure.
+    member internal this.Display: string = "\"" + this.Message + "\""
 
 [<AutoOpen>]
 module internal Attempts =
