@@ -48,7 +48,11 @@ let private failure (problem: Problem) (response: Response) (point: Point) (iter
             subjects.Labels.Length <= problem.Model.Design.Residual.Layout.Labels.Length
             && problem.Model.Count > subjects.Labels.Length)
 
-    if tolerance < (if isShort then 1e-3 else 1e-6) || variance < 1e-9 then
+    let isCreeping =
+        isShort
+        && (tolerance < 1e-3 || (iterations >= 200 && problem.Settings.MaxIterations.IsNone))
+
+    if isCreeping || tolerance < 1e-6 || variance < 1e-9 then
         Warning(
             "no-maximum",
             "The likelihood has no maximum: it keeps rising as the covariance becomes singular. There may be too few "
