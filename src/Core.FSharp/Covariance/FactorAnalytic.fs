@@ -39,14 +39,44 @@ let private loadings (factors: int) (sample: Matrix) (unique: float[]) : Matrix 
         else
             triangle[f, i])
 
+/// σ² at the maximum of a Wishart likelihood over ΓΓ′ + σ²I: the mean of the eigenvalues that the factors leave.
+let noise (factors: int) (ascending: float[]) : float =
+    let count = ascending.Length - factors
+    let mutable sum = 0.0
+
+    for i in 0 .. count - 1 do
+        sum <- sum + ascending[i]
+
+    sum / float count
+
+/// With complete data and a mean for each visit, the first of these gives the maximum itself.
+let private commonStarts (factors: int) (sample: Matrix) : float list =
+    let rough = 0.1 * Array.min (Algebra.diagonal sample)
+
+    match noise factors (fst (Algebra.eigen sample)) with
+    | best when best > 1e-8 * rough -> [ best; rough ]
+    | _ -> [ 4.0 * rough; rough ]
+
+/// Where the means miss some visits, a factor can take up the misfit, and the likelihood can have a maximum on each
+/// side of the least-squares intercept. These are the second moments about an intercept on each side.
+let private shifted (moments: Moments) (sample: Matrix) : Matrix list =
+    let means = Array.init sample.Rows moments.Mean
+    let misfit = means |> Array.averageBy (fun mean -> mean * mean)
+
+    [ if misfit > 0.05 * Array.average (Algebra.diagonal sample) then
+          for shift in [ -sqrt misfit; sqrt misfit ] ->
+              Algebra.init sample.Rows sample.Rows (fun i j -> sample[i, j] + shift * (means[i] + means[j] + shift)) ]
+
 /// Unique variances to start from. Some leave a site almost none, since maxima often lie on that boundary.
-let private uniqueStarts (uniqueness: Uniqueness) (variances: float[]) : float[] list =
+let private uniqueStarts (uniqueness: Uniqueness) (factors: int) (sample: Matrix) : float[] list =
+    let variances = Algebra.diagonal sample
+
     let shares (share: int -> float) : float[] =
         variances |> Array.mapi (fun site variance -> share site * variance)
 
     match uniqueness with
     | Uniqueness.Absent -> [ shares (fun _ -> 0.01) ]
-    | Uniqueness.Common -> [ for share in [ 0.4; 0.1 ] -> Array.create variances.Length (share * Array.min variances) ]
+    | Uniqueness.Common -> commonStarts factors sample |> List.map (Array.create variances.Length)
     | Uniqueness.PerSite ->
         shares (fun _ -> 0.4)
         :: [ for exact in 0 .. min variances.Length 12 - 1 -> shares (fun site -> if site = exact then 0.02 else 0.5) ]
@@ -94,9 +124,12 @@ let create (name: string) (uniqueness: Uniqueness) (factors: int) : Structure =
         let starts (moments: Moments) : float[] list =
             let matrix = sample size moments
 
-            [ for unique in uniqueStarts uniqueness (Algebra.diagonal matrix) ->
-                  let gamma = loadings factors matrix unique
-                  Array.append (Array.take first unique) (free |> Array.map (fun (i, f) -> gamma[i, f])) ]
+            let start (matrix: Matrix) (unique: float[]) : float[] =
+                let gamma = loadings factors matrix unique
+                Array.append (Array.take first unique) (free |> Array.map (fun (i, f) -> gamma[i, f]))
+
+            [ for unique in uniqueStarts uniqueness factors matrix -> start matrix unique
+              for other in shifted moments matrix -> start other (uniqueStarts uniqueness factors other).Head ]
 
         let names =
             free

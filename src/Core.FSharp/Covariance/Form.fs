@@ -108,7 +108,8 @@ let momentsOf (matrix: Matrix) : Moments =
 
     let neighbours = Array.init (max 0 (matrix.Rows - 1)) (fun i -> i + 1, i)
 
-    { Variance = fun site -> matrix[site, site]
+    { Mean = fun _ -> 0.0
+      Variance = fun site -> matrix[site, site]
       Correlation = correlation
       Neighbours = neighbours
       Adjacent = neighbours |> Seq.map (fun (i, j) -> correlation i j) |> meanOr 0.0 }

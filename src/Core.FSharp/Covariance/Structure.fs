@@ -53,6 +53,8 @@ type internal Shape =
 [<NoEquality; NoComparison>]
 type internal Moments =
     {
+        /// A site's mean, which is not zero where the model's means miss it. The second moments are about zero.
+        Mean: int -> float
         /// A site's variance. It is always positive.
         Variance: int -> float
         /// The correlation of two sites, or NaN where the data do not show it.

@@ -3,15 +3,7 @@
 module internal MixedModels.Core.Factors
 
 open MixedModels.Kernels
-
-let private noise (factors: int) (ascending: float[]) : float =
-    let count = ascending.Length - factors
-    let mutable sum = 0.0
-
-    for i in 0 .. count - 1 do
-        sum <- sum + ascending[i]
-
-    sum / float count
+open MixedModels.Core.FactorAnalytic
 
 /// The fit's eigenvalues, from the sample's in ascending order.
 let fitSpectrum (factors: int) (ascending: float[]) : float[] =

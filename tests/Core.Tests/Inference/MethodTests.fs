@@ -13,6 +13,7 @@ let covariances: obj[] list =
             "toeph(visit | id)"
             "adh(visit | id)"
             "fa1(visit | id, factors = 1)"
+            "mmm(visit | id, factors = 1)"
             "cs(visit | id, by = sex)"
             "sp_exp(time | id)"
             "diag(visit | id)"

@@ -108,12 +108,34 @@ let ``at 5 subjects and 5 visits the test rejects a third of the time, and the c
     Assert.InRange(size _.BartlettPValue, 0.025, 0.08)
 
 [<Fact>]
-let ``with no more subjects than visits, the full likelihood has no maximum and the fit says so`` () =
-    let spec =
-        Spec.withMethod Method.Ml (Formula.parse "y ~ factor(visit) + mmm(visit | subject, factors = 1)")
+let ``where a factor can take up the misfit of the means, the closed form and the fit find the higher maximum`` () =
+    let y =
+        [| [| 1.4; 0.4; 0.4; 0.2; 1.1; 1.8; 2.2 |]
+           [| 0.2; -0.6; 0.3; 1.1; 1.2; 1.3; 1.5 |]
+           [| 0.5; 0.4; 0.1; 0.2; 1.5; 1.3; 2.0 |]
+           [| -1.5; -0.7; -0.7; 2.4; 0.8; 3.2; -0.3 |]
+           [| -1.9; -0.9; -1.2; 2.9; 0.6; 3.1; -0.7 |]
+           [| 0.6; 0.9; 1.8; 0.8; 1.9; 1.0; 2.9 |]
+           [| -1.7; 0.2; -0.2; 0.9; 1.0; 1.7; 1.0 |]
+           [| -1.0; 0.9; 0.8; 1.2; 2.1; 0.4; 1.3 |]
+           [| 0.8; 2.1; 1.6; 0.4; 2.5; 0.7; 3.0 |]
+           [| -0.6; 0.9; 0.6; 0.5; 2.2; 1.4; 1.2 |]
+           [| 0.3; 1.6; 1.7; -0.6; 2.0; 0.1; 2.6 |]
+           [| -0.4; -1.2; -0.8; 2.9; 0.5; 4.9; 0.2 |] |]
 
-    for seed in 1..5 do
-        for subjects in [ 4; 5 ] do
-            let fitted = Fitting.fit Settings.Default spec (trial seed subjects 5)
-            Assert.False fitted.Converged
-            Assert.Contains("no-maximum", fitted.Warnings |> List.map _.Code)
+    let data =
+        frame
+            12
+            7
+            [ "visit", (fun _ visit -> float visit)
+              "y", (fun subject visit -> y[subject][visit]) ]
+
+    let deviance means =
+        let spec = Formula.parse $"y ~ {means} + fa1(visit | subject, factors = 3)"
+        (Fitting.fit Settings.Default (Spec.withMethod Method.Ml spec) data).Point.Deviance
+
+    // From the deviance profiled over the intercept, which has a second minimum of 170.55.
+    let least = 166.794231058
+    let test = (analyse 3 "y ~ 1" [ "visit" ] data).Effects[0].FactorAnalytic
+    Expect.near 1e-5 least (deviance "1")
+    Expect.near 1e-5 least (deviance "factor(visit)" + test.LikelihoodRatio)

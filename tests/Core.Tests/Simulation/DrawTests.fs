@@ -28,7 +28,8 @@ let private someTruth (spec: Spec) =
     let model = CovarianceModel.create (Truth.lay "y" spec (fun _ -> true) ragged)
 
     let moments =
-        { Variance = fun site -> 1.0 + float site
+        { Mean = fun _ -> 0.0
+          Variance = fun site -> 1.0 + float site
           Correlation = fun i j -> 0.7 ** float (abs (i - j))
           Neighbours = [| 1, 0 |]
           Adjacent = 0.7 }

@@ -36,11 +36,13 @@ let private ofGroup
     let layout, sites = model.Design.Residual.Layout, model.Design.Residual.Sites
     let size = max 1 layout.Labels.Length
     let counts, squares = Array.zeroCreate<float> size, Array.zeroCreate<float> size
+    let sums = Array.zeroCreate<float> size
 
     for row in 0 .. residuals.Length - 1 do
         if model.Residual.GroupOf row = group then
             let site = model.SiteOf row
             counts[site] <- counts[site] + 1.0
+            sums[site] <- sums[site] + residuals[row]
             squares[site] <- squares[site] + residuals[row] * residuals[row]
 
     let hasPairs = size <= MostSites && layout.Points.Length = 0
@@ -72,7 +74,13 @@ let private ofGroup
     let overall = inflation * Algebra.dot residuals residuals / float residuals.Length
     let pooled = max (1e-6 * overall) (inflation * Array.sum squares / Array.sum counts)
 
-    { Variance =
+    { Mean =
+        fun site ->
+            if counts[site] < 2.0 then
+                0.0
+            else
+                sums[site] / counts[site]
+      Variance =
         fun site ->
             if counts[site] < 2.0 then
                 pooled
