@@ -72,6 +72,15 @@ internal static unsafe class Dense
         }
     }
 
+    /// <summary>B = A′.</summary>
+    public static void Transpose(Matrix a, Matrix b)
+    {
+        fixed (double* pa = a.Data, pb = b.Data)
+        {
+            Copying.Copy(View.Of(a, pa, a.Rows, a.Columns), View.Of(b, pb, a.Columns, a.Rows).Transposed);
+        }
+    }
+
     /// <summary>Replaces A, read from its lower triangle, by L with LL′ = A and zeros above the diagonal.</summary>
     /// <returns>
     /// The least ratio of a pivot to its diagonal entry; 0, and no factor, unless A is positive definite.

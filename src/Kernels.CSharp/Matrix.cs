@@ -47,16 +47,17 @@ internal readonly struct Matrix(double[] data, int offset, int rows, int columns
 
     public void CopyTo(Matrix target)
     {
+        if (Stride == Columns && target.Stride == Columns && target.Rows >= Rows)
+        {
+            Data.AsSpan(Offset, Rows * Columns).CopyTo(target.Data.AsSpan(target.Offset));
+            return;
+        }
+
         for (var row = 0; row < Rows; row++)
         {
             Row(row).CopyTo(target.Row(row));
         }
     }
 
-    public Matrix Copy()
-    {
-        var copy = new Matrix(Rows, Columns);
-        CopyTo(copy);
-        return copy;
-    }
+    public Matrix Copy() => Workspace.Heap.Copy(this);
 }

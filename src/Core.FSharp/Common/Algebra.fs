@@ -45,7 +45,9 @@ let column (a: Matrix) (j: int) : float[] = Array.init a.Rows (fun i -> a[i, j])
 let diagonal (a: Matrix) : float[] = Array.init a.Rows (fun i -> a[i, i])
 
 let transpose (a: Matrix) : Matrix =
-    init a.Columns a.Rows (fun i j -> a[j, i])
+    let transposed = Workspace.Heap.Blank(a.Columns, a.Rows)
+    Dense.Transpose(a, transposed)
+    transposed
 
 let pick (rows: int[]) (columns: int[]) (a: Matrix) : Matrix =
     init rows.Length columns.Length (fun i j -> a[rows[i], columns[j]])
@@ -75,17 +77,23 @@ let inner (a: Matrix) (b: Matrix) : float =
 
         sum
 
-/// AB.
-let times (a: Matrix) (b: Matrix) : Matrix =
-    let product = Matrix(a.Rows, b.Columns)
+/// AB, in a workspace.
+let timesIn (room: Workspace) (a: Matrix) (b: Matrix) : Matrix =
+    let product = room.Blank(a.Rows, b.Columns)
     Dense.Multiply(1.0, a, b, 0.0, product)
     product
 
-/// A′B.
-let transposeTimes (a: Matrix) (b: Matrix) : Matrix =
-    let product = Matrix(a.Columns, b.Columns)
+/// AB.
+let times (a: Matrix) (b: Matrix) : Matrix = timesIn Workspace.Heap a b
+
+/// A′B, in a workspace.
+let transposeTimesIn (room: Workspace) (a: Matrix) (b: Matrix) : Matrix =
+    let product = room.Blank(a.Columns, b.Columns)
     Dense.TransposeMultiply(1.0, a, b, 0.0, product)
     product
+
+/// A′B.
+let transposeTimes (a: Matrix) (b: Matrix) : Matrix = transposeTimesIn Workspace.Heap a b
 
 /// AB′.
 let timesTransposed (a: Matrix) (b: Matrix) : Matrix =

@@ -24,14 +24,14 @@ type internal Batch =
 
 /// Matrix algebra in every lane at once.
 module internal Batch =
-    let zero (rows: int) (columns: int) (lanes: int) : Batch =
+    let zero (room: Workspace) (rows: int) (columns: int) (lanes: int) : Batch =
         { Rows = rows
           Columns = columns
-          Entries = Matrix(rows * columns, lanes) }
+          Entries = room.Zeros(rows * columns, lanes) }
 
     /// AB.
-    let times (a: Batch) (b: Batch) : Batch =
-        let product = zero a.Rows b.Columns a.Lanes
+    let times (room: Workspace) (a: Batch) (b: Batch) : Batch =
+        let product = zero room a.Rows b.Columns a.Lanes
 
         for i in 0 .. a.Rows - 1 do
             for j in 0 .. b.Columns - 1 do
@@ -40,8 +40,8 @@ module internal Batch =
 
         product
 
-    let transpose (a: Batch) : Batch =
-        let transposed = zero a.Columns a.Rows a.Lanes
+    let transpose (room: Workspace) (a: Batch) : Batch =
+        let transposed = zero room a.Columns a.Rows a.Lanes
 
         for i in 0 .. a.Rows - 1 do
             for j in 0 .. a.Columns - 1 do
@@ -50,8 +50,8 @@ module internal Batch =
         transposed
 
     /// AB, with the same B in every lane.
-    let timesShared (a: Batch) (b: Matrix) : Batch =
-        let product = zero a.Rows b.Columns a.Lanes
+    let timesShared (room: Workspace) (a: Batch) (b: Matrix) : Batch =
+        let product = zero room a.Rows b.Columns a.Lanes
 
         for i in 0 .. a.Rows - 1 do
             Dense.TransposeMultiply(1.0, b, a.Row i, 0.0, product.Row i)
@@ -67,8 +67,8 @@ module internal Batch =
                 Algebra.increase a.Entries entry lane added
 
     /// L with LL′ = A. A lane that is not positive definite gets NaN.
-    let cholesky (a: Batch) : Batch =
-        let root = zero a.Rows a.Rows a.Lanes
+    let cholesky (room: Workspace) (a: Batch) : Batch =
+        let root = zero room a.Rows a.Rows a.Lanes
 
         for i in 0 .. a.Rows - 1 do
             for j in 0..i do
@@ -85,8 +85,8 @@ module internal Batch =
         root
 
     /// L⁻¹B.
-    let solveLower (root: Batch) (b: Batch) : Batch =
-        let solution = { b with Entries = b.Entries.Copy() }
+    let solveLower (room: Workspace) (root: Batch) (b: Batch) : Batch =
+        let solution = { b with Entries = room.Copy b.Entries }
 
         for i in 0 .. b.Rows - 1 do
             for j in 0 .. b.Columns - 1 do

@@ -1,9 +1,7 @@
 /// Work split into pieces that depend on its size alone, so that results do not depend on the number of threads.
 module internal MixedModels.Core.Chunks
 
-open System
-open System.Runtime.ExceptionServices
-open System.Threading.Tasks
+open MixedModels.Kernels
 
 /// Runs of items, each of which reaches the budget, but for the last.
 let runs (budget: int) (size: 'T -> int) (items: 'T[]) : 'T[][] =
@@ -24,20 +22,11 @@ let runs (budget: int) (size: 'T -> int) (items: 'T[]) : 'T[][] =
 /// The threads that so many floating-point operations repay.
 let worthwhile (threads: int) (operations: float) : int = if operations < 2e6 then 1 else threads
 
-let private inParallel (threads: int) (count: int) (work: int -> 'T) : 'T[] =
-    let results = Array.zeroCreate count
-
-    try
-        Parallel.For(0, count, ParallelOptions(MaxDegreeOfParallelism = threads), fun i -> results[i] <- work i)
-        |> ignore
-    with :? AggregateException as errors ->
-        ExceptionDispatchInfo.Throw errors.InnerExceptions[0]
-
-    results
-
 let init (threads: int) (count: int) (work: int -> 'T) : 'T[] =
     if threads > 1 && count > 1 then
-        inParallel threads count work
+        let results = Array.zeroCreate count
+        Execution(threads).For(count, fun i -> results[i] <- work i)
+        results
     else
         Array.init count work
 

@@ -4,14 +4,19 @@ module internal MixedModels.Core.Spatial
 open MixedModels
 open MixedModels.Core.Form
 
-let private distance (layout: Layout) (i: int) (j: int) : float =
-    let a, b = layout.Points[i], layout.Points[j]
-    let mutable sum = 0.0
+/// The distance between two sites. Their coordinates lie in one array, since a long series reads them out of order.
+let private distances (layout: Layout) : int -> int -> float =
+    let coordinates = Array.concat layout.Points
+    let axes = coordinates.Length / max 1 layout.Points.Length
 
-    for axis in 0 .. a.Length - 1 do
-        sum <- sum + (a[axis] - b[axis]) * (a[axis] - b[axis])
+    fun i j ->
+        let mutable sum = 0.0
 
-    sqrt sum
+        for axis in 0 .. axes - 1 do
+            let gap = coordinates[i * axes + axis] - coordinates[j * axes + axis]
+            sum <- sum + gap * gap
+
+        sqrt sum
 
 /// The correlation exp(-rate·d^power), where the one parameter and the rate determine each other.
 let private decaying
@@ -21,13 +26,15 @@ let private decaying
     (ofRate: float -> float)
     (layout: Layout)
     : Correlation =
+    let distance = distances layout
+
     let isMarkov =
         power = 1 && (layout.Points.Length = 0 || layout.Points[0].Length = 1)
 
     let starts (moments: Moments) : float[] list =
         let gaps =
             moments.Neighbours
-            |> Array.map (fun (i, j) -> distance layout i j)
+            |> Array.map (fun (i, j) -> distance i j)
             |> Array.sort
 
         let typical = if gaps.Length = 0 then 1.0 else gaps[gaps.Length / 2]
@@ -43,7 +50,10 @@ let private decaying
       Entry =
         fun theta ->
             let rate = rate theta[0]
-            fun i j -> Dual.Exp(rate * -(pown (distance layout i j) power))
+            
+            fun i j ->
+                let d = distance i j
+                Dual.Exp(rate * -(if power = 1 then d else pown d power))
       Starts = starts
       Dependence = if isMarkov then Dependence.Markov else Dependence.General }
 

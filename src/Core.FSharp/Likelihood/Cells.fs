@@ -67,7 +67,11 @@ module internal Cells =
 
     /// Σ tr(A·W·B·M) for all cells A and B, from P = Σ cells(W)·cells(M)′.
     let pairs (size: int) (p: Matrix) : Matrix =
-        shuffle size (Algebra.addScaled p 1.0 (Algebra.transpose p))
+        use room = new Workspace()
+        let symmetric = room.Blank(p.Rows, p.Rows)
+        Dense.Transpose(p, symmetric)
+        Algebra.accumulate 1.0 p symmetric
+        shuffle size symmetric
 
     /// The matrix that takes cells(W) to the cells of Σ ω_AB·A·W·B.
     let spread (size: int) (weights: Matrix) : Matrix =

@@ -4,8 +4,15 @@ module internal MixedModels.Core.Chain
 open MixedModels
 open MixedModels.Kernels
 
-/// J′A, for so many variables.
-let pull (count: int) (outputs: Dual[]) (a: Matrix) : Matrix =
+/// Whether the outputs change just as the variables do, as the cells of an unstructured matrix do.
+let private isIdentity (count: int) (outputs: Dual[]) : bool =
+    outputs.Length = count
+    && outputs
+       |> Array.indexed
+       |> Array.forall (fun (i, output) ->
+           output.Variables.Length = 1 && output.Variables[0] = i && output.First 0 = 1.0)
+
+let private pullRows (count: int) (outputs: Dual[]) (a: Matrix) : Matrix =
     let result = Matrix(count, a.Columns)
 
     for row in 0 .. outputs.Length - 1 do
@@ -15,6 +22,10 @@ let pull (count: int) (outputs: Dual[]) (a: Matrix) : Matrix =
             Dense.AddScaled(output.First place, Algebra.rowOf a row, result.Row output.Variables[place])
 
     result
+
+/// J′A, for so many variables. It may be A itself.
+let pull (count: int) (outputs: Dual[]) (a: Matrix) : Matrix =
+    if isIdentity count outputs then a else pullRows count outputs a
 
 /// JA.
 let push (outputs: Dual[]) (a: Matrix) : Matrix =
@@ -30,11 +41,14 @@ let push (outputs: Dual[]) (a: Matrix) : Matrix =
 
 /// J′g.
 let gradient (count: int) (outputs: Dual[]) (slopes: float[]) : float[] =
-    (pull count outputs (Algebra.asColumn slopes)).Data
+    (pullRows count outputs (Algebra.asColumn slopes)).Data
 
-/// J′HJ, for a symmetric H.
+/// J′HJ, for a symmetric H. It may be H itself.
 let pullBoth (count: int) (outputs: Dual[]) (h: Matrix) : Matrix =
-    pull count outputs (Algebra.transpose (pull count outputs h))
+    if isIdentity count outputs then
+        h
+    else
+        pullRows count outputs (Algebra.transpose (pullRows count outputs h))
 
 /// JWJ′, for a symmetric W.
 let pushBoth (outputs: Dual[]) (w: Matrix) : Matrix =

@@ -1,6 +1,7 @@
 namespace MixedModels.Core
 
 open System
+open MixedModels.Kernels
 
 /// Rows gathered by level: those of level k are `Order[Starts[k] .. Starts[k + 1] - 1]`.
 [<ReferenceEquality>]
@@ -45,6 +46,21 @@ module internal Grouped =
                 MemoryExtensions.Sort(Span own, Span(order, first, size))
 
         grouped
+
+    /// Adds each row's value to its level's entry of a matrix of one row.
+    let inline addSums (codes: int[]) (sums: Matrix) ([<InlineIfLambda>] value: int -> float) : unit =
+        let mutable row = 0
+
+        // Rows of one level tend to come together, and a running sum need not wait on memory.
+        while row < codes.Length do
+            let level = codes[row]
+            let mutable sum = 0.0
+
+            while row < codes.Length && codes[row] = level do
+                sum <- sum + value row
+                row <- row + 1
+
+            Algebra.increase sums 0 level sum
 
     /// Whether all rows of each level have one code. No codes at all count as one.
     let shares (codes: int[]) (grouped: Grouped) : bool =

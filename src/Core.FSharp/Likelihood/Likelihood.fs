@@ -6,7 +6,7 @@ type internal Likelihood =
     {
         Model: CovarianceModel
         Mean: Mean
-        Plan: Lazy<Planned[]>
+        Plan: Lazy<Layered[]>
         /// The fastest that suits the model.
         Evaluator: Lazy<Evaluator>
         /// The one that gives `Point.Completions`, where the subjects share visits.

@@ -39,13 +39,20 @@ module internal Mean =
         for slot in x.Slots do
             let codes, values, first = slot.Codes, slot.Values, slot.First
 
-            for place in 0 .. count - 1 do
-                let row = rowAt place
-                let code = if codes.Length = 0 then 0 else codes[row]
+            if scales.Length = 0 && codes.Length = 0 && values.Length = 0 then
+                for place in 0 .. count - 1 do
+                    visit place first 1.0
+            elif scales.Length = 0 && codes.Length = 0 then
+                for place in 0 .. count - 1 do
+                    visit place first values[rowAt place]
+            else
+                for place in 0 .. count - 1 do
+                    let row = rowAt place
+                    let code = if codes.Length = 0 then 0 else codes[row]
 
-                if code >= 0 then
-                    let value = if values.Length = 0 then 1.0 else values[row]
-                    visit place (first + code) (if scales.Length = 0 then value else value * scales[row])
+                    if code >= 0 then
+                        let value = if values.Length = 0 then 1.0 else values[row]
+                        visit place (first + code) (if scales.Length = 0 then value else value * scales[row])
 
     /// The triangle R of the QR factorisation, found a few rows at a time.
     let triangle (threads: int) (x: ModelMatrix) (scales: float[]) : Matrix =
@@ -157,25 +164,32 @@ module internal Mean =
                    0.0) }
 
     /// Some rows of X·Basis, and a last column of zeros that awaits the response.
-    let rows (mean: Mean) (rows: int[]) : Matrix =
-        let raw, result =
-            Matrix(rows.Length, mean.Basis.Rows), Matrix(rows.Length, mean.Rank + 1)
+    let rows (room: Workspace) (mean: Mean) (rows: int[]) : Matrix =
+        use scratch = new Workspace()
+        let columns = mean.Basis.Rows
+        let raw, basis = scratch.Zeros(rows.Length, columns), scratch.Zeros(columns, mean.Rank + 1)
+        mean.Basis.CopyTo basis
+        let entries = raw.Data
 
         iterate mean.X mean.Scales rows.Length (fun place -> rows[place]) (fun place j value ->
-            Algebra.set raw place j value)
+            entries[place * columns + j] <- value)
 
-        Dense.Multiply(1.0, raw, mean.Basis, 0.0, result.Slice(0, 0, rows.Length, mean.Rank))
-        result
+        Algebra.timesIn room raw basis
 
     /// (X·Basis)′v, for v over some rows, or over all where none are given.
     let project (mean: Mean) (rows: int[]) (values: float[]) : float[] =
-        let sums = Array.zeroCreate mean.Basis.Rows
+        // Each column has four sums, so that one addition need not wait for the last.
+        let sums = Array.zeroCreate (4 * mean.Basis.Rows)
 
         iterate
             mean.X
             mean.Scales
             values.Length
             (fun place -> if rows.Length = 0 then place else rows[place])
-            (fun place j x -> sums[j] <- sums[j] + x * values[place])
+            (fun place j x ->
+                let at = 4 * j + (place &&& 3)
+                sums[at] <- sums[at] + x * values[place])
 
-        (Algebra.transposeTimes mean.Basis (Algebra.asColumn sums)).Data
+        Algebra.init mean.Basis.Rows 1 (fun j _ -> sums[4 * j] + sums[4 * j + 1] + sums[4 * j + 2] + sums[4 * j + 3])
+        |> Algebra.transposeTimes mean.Basis
+        |> _.Data

@@ -27,7 +27,7 @@ type internal Sums =
         Slopes: Mix -> float[]
         /// For A = V_rs.
         Seconds: Mix -> Matrix
-        /// For A = V_rV⁻¹V_s.
+        /// For A = V_rV⁻¹V_s. The caller owns the result.
         Pairs: Mix -> Matrix
         /// A row for each T′V_rT, as `Profile.pack` lays it out.
         Sensitivities: Lazy<Matrix>
@@ -91,17 +91,17 @@ module internal Profile =
         let pairTraces = lazy (sums.Value.Pairs(mix 1.0 0.0 0.0))
 
         // ⟨Q_r, Q_s⟩ and 2u_r′u_s, from the leading block of T′V_rT and from its last row.
-        let gram (first: int) (count: int) : Matrix =
-            Algebra.rowGram (sums.Value.Sensitivities.Value.Slice(0, first, theta.Length, count))
+        let addGram (scale: float) (first: int) (last: int) (target: Matrix) : Matrix =
+            let part = sums.Value.Sensitivities.Value.Slice(0, first, theta.Length, last - first)
+            Dense.RowGram(scale, part, 1.0, target)
+            target
 
-        let leading = lazy (gram 0 (if mean.IsReml then Form.cell rank 0 else 0))
+        let lastRow = Form.cell rank 0
 
         let hessian () : Matrix =
             let h = sums.Value.Pairs(mix -1.0 2.0 2.0)
             Algebra.accumulate 1.0 (sums.Value.Seconds score) h
-            Algebra.accumulate -1.0 leading.Value h
-            Algebra.accumulate -1.0 (gram (Form.cell rank 0) rank) h
-            h
+            addGram -1.0 (if mean.IsReml then 0 else lastRow) (lastRow + rank) h
 
         let metric = lazy (sums.Value.Metric |> Option.map _.Value)
 
@@ -123,7 +123,7 @@ module internal Profile =
           PairTraces = pairTraces
           ExpectedHessian =
             if mean.IsReml then
-                lazy (Algebra.addScaled (sums.Value.Pairs(mix 1.0 -2.0 0.0)) 1.0 leading.Value)
+                lazy (addGram 1.0 0 lastRow (sums.Value.Pairs(mix 1.0 -2.0 0.0)))
             else
                 pairTraces
           Sensitivities = lazy (Array.init theta.Length (unpack rank sums.Value.Sensitivities.Value))

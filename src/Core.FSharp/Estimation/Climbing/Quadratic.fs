@@ -57,32 +57,37 @@ module internal Quadratic =
     /// Columns D and curvatures c, with D′HD = diag(c), from the reference's factor. The first has the least curvature.
     /// Where H is safely positive definite, every c is 1.
     let private directions (root: Matrix) (hessian: Matrix option) : Matrix * float[] =
-        let whitener = root.Copy()
+        use room = new Workspace()
+        let whitener = room.Copy root
         Dense.InvertLower whitener
 
         match hessian with
         | None -> Algebra.transpose whitener, Array.create root.Rows 1.0
         | Some hessian ->
-            let relative = Algebra.sandwich whitener hessian
+            let relative = room.Blank(root.Rows, root.Rows)
+            Dense.MultiplyTransposed(1.0, Algebra.timesIn room whitener hessian, whitener, 0.0, relative)
+            let lowered, own = room.Copy relative, room.Copy relative
 
-            match
-                Algebra.cholesky 0.0 (Algebra.addScaled relative -Flatness (Algebra.identity root.Rows)),
-                Algebra.cholesky 0.0 relative
-            with
-            | Some _, Some own ->
+            for i in 0 .. root.Rows - 1 do
+                Algebra.increase lowered i i -Flatness
+
+            if Dense.Cholesky lowered > 0.0 && Dense.Cholesky own > 0.0 then
                 Dense.SolveLower(own, whitener)
                 Algebra.transpose whitener, Array.create root.Rows 1.0
-            | _ ->
+            else
                 let curvatures, vectors = Algebra.eigen relative
                 Algebra.transposeTimes whitener vectors, curvatures
 
     /// At a fold of the coordinates the reference vanishes and H does not, so there H's diagonal stands in.
     let private raise (reference: Matrix) (hessian: Matrix) : Matrix =
-        let raised = reference.Copy()
+        let folds =
+            Array.init reference.Rows id
+            |> Array.filter (fun i -> abs hessian[i, i] > 10.0 * reference[i, i])
 
-        for i in 0 .. raised.Rows - 1 do
-            if abs hessian[i, i] > 10.0 * reference[i, i] then
-                Algebra.set raised i i (abs hessian[i, i])
+        let raised = if folds.Length = 0 then reference else reference.Copy()
+
+        for i in folds do
+            Algebra.set raised i i (abs hessian[i, i])
 
         raised
 
@@ -101,9 +106,9 @@ module internal Quadratic =
             wide
 
         let own, curvatures =
-            directions root (hessian |> Option.map (Algebra.pick kept kept))
+            directions root (if kept.Length = count then hessian else Option.map (Algebra.pick kept kept) hessian)
 
-        let basis = widen own
+        let basis = if kept.Length = count then own else widen own
         let slopes = (Algebra.transposeTimes basis (Algebra.asColumn gradient)).Data
 
         let lengths =

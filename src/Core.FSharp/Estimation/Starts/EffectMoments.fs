@@ -9,20 +9,17 @@ open MixedModels.Kernels
 type Remainder = { Residuals: float[]; Fitted: float }
 
 /// Each level's Z′Z and Z′e.
-let private crossProducts (mean: Mean) (term: RandomTerm) (residuals: float[]) : Batch * Batch =
-    let z, levels = term.Z, term.Design.Levels
-    let size, count = z.Columns, levels.Labels.Length
-    let zz, ze = Batch.zero size size count, Batch.zero size 1 count
+let private crossProducts (room: Workspace) (mean: Mean) (term: RandomTerm) (residuals: float[]) : Batch * Batch =
+    let z, codes = term.Z.Data, term.Design.Levels.Codes
+    let size, count = term.Z.Columns, term.Design.Levels.Labels.Length
+    let zz, ze = Batch.zero room size size count, Batch.zero room size 1 count
 
-    for row in 0 .. z.Rows - 1 do
-        let level, scale = levels.Codes[row], mean.Scale row
+    for i in 0 .. size - 1 do
+        Grouped.addSums codes (ze.Entries.RowRange(i, 1)) (fun row -> mean.Scale row * z[row * size + i] * residuals[row])
 
-        for i in 0 .. size - 1 do
-            let value = scale * z[row, i]
-            Algebra.increase ze.Entries i level (value * residuals[row])
-
-            for j in 0..i do
-                Algebra.increase zz.Entries (i * size + j) level (value * scale * z[row, j])
+        for j in 0..i do
+            Grouped.addSums codes (zz.Entries.RowRange(i * size + j, 1)) (fun row ->
+                mean.Scale row * mean.Scale row * z[row * size + i] * z[row * size + j])
 
     zz, ze
 
@@ -74,7 +71,8 @@ let private definite (units: float[]) (estimate: Matrix) : Matrix =
 /// Each group's G, and what the term leaves of the residuals.
 let ofTerm (mean: Mean) (before: Remainder) (term: RandomTerm) : Matrix[] * Remainder =
     let z, codes = term.Z, term.Design.Levels.Codes
-    let zz, ze = crossProducts mean term before.Residuals
+    use room = new Workspace()
+    let zz, ze = crossProducts room mean term before.Residuals
     let size, levels, rows = z.Columns, zz.Lanes, float z.Rows
 
     let typical =
@@ -82,11 +80,11 @@ let ofTerm (mean: Mean) (before: Remainder) (term: RandomTerm) : Matrix[] * Rema
 
     let ridge (i: int) : float = 1e-9 * typical[i]
     Batch.addToDiagonal ridge zz
-    let identity = Batch.zero size size levels
+    let identity = Batch.zero room size size levels
     Batch.addToDiagonal (fun _ -> 1.0) identity
-    let whitener = Batch.solveLower (Batch.cholesky zz) identity
-    let spreads = Batch.times (Batch.transpose whitener) whitener
-    let effects = Batch.times spreads ze
+    let whitener = Batch.solveLower room (Batch.cholesky room zz) identity
+    let spreads = Batch.times room (Batch.transpose room whitener) whitener
+    let effects = Batch.times room spreads ze
 
     let rank =
         float (size * levels)

@@ -11,10 +11,6 @@ let private LargeBlock = 2000
 [<ReferenceEquality>]
 type private Run = { Blocks: IBlock[]; Rows: Matrix }
 
-let private isLarge (runs: Run[]) : bool =
-    runs
-    |> Array.exists (_.Blocks >> Array.exists (fun block -> block.Rows.Length >= LargeBlock))
-
 /// Sums over blocks, each given with its rows of T. The work adds to a matrix of the given shape.
 let private sum
     (threads: int)
@@ -58,13 +54,13 @@ let private addQuadratics (block: IBlock) (t: Matrix) (target: Matrix) : unit =
     target.Slice(0, width * width, target.Rows, target.Rows)
     |> Direction.scatter parameters 1.0 (Algebra.transposeTimes residuals (block.Solve residuals))
 
-let private firstOrder (threads: int) (count: int) (width: int) (runs: Run[]) : FirstOrder =
+let private firstOrder (threads: int) (isLarge: bool) (count: int) (width: int) (runs: Run[]) : FirstOrder =
     let square = width * width
 
     // A large block's traces need its inverse and its quadratics do not, so the two can run at once.
     let both =
         [| 1, addTraces; square + count, addQuadratics |]
-        |> Chunks.map (if runs.Length = 1 && isLarge runs then threads else 1) (fun (columns, work) ->
+        |> Chunks.map (if runs.Length = 1 && isLarge then threads else 1) (fun (columns, work) ->
             sum threads runs count columns work)
 
     { Traces = both[0].Data
@@ -113,16 +109,18 @@ let private addWeightedSeconds (weights: Matrix) (block: IBlock) (t: Matrix) (ta
         let weight = weights[d.First, d.Second] * (if d.First = d.Second then 1.0 else 2.0)
         Dense.TransposeMultiply(weight, leading, block.Apply(d, leading), 1.0, target)
 
-let private sums (threads: int) (model: CovarianceModel) (mean: Mean) (solved: Run[]) (transform: Matrix) : Sums =
+let private sums (threads: int) (isLarge: bool) (model: CovarianceModel) (mean: Mean) (solved: Run[]) (transform: Matrix) : Sums =
     let count, width, rank = model.Count, mean.Rank + 1, mean.Rank
 
-    let runs =
-        solved
-        |> Chunks.map threads (fun run ->
-            { run with
-                Rows = Algebra.times run.Rows transform })
+    // Nothing else reads V⁻¹D, so T takes its place.
+    let turn (run: Run) : Run =
+        use room = new Workspace()
+        Dense.Multiply(1.0, room.Copy run.Rows, transform, 0.0, run.Rows)
+        run
 
-    let first = firstOrder threads count width runs
+    let runs = Chunks.map threads turn solved
+
+    let first = firstOrder threads isLarge count width runs
 
     let traces =
         lazy (sum threads runs count count (fun block _ target -> block.AddPairTraces target))
@@ -154,7 +152,7 @@ let private sums (threads: int) (model: CovarianceModel) (mean: Mean) (solved: R
       Seconds = fun mix -> sum threads runs count count (addSeconds mix)
       Pairs = pairs
       Sensitivities = lazy (sensitivities ())
-      Metric = Some(lazy (AverageInformation.metric model mean (isLarge runs) first))
+      Metric = Some(lazy (AverageInformation.metric model mean isLarge first))
       Weighted =
         fun weights ->
             { Products = sum threads runs rank rank (addProducts weights)
@@ -169,25 +167,29 @@ let private solve (context: BlockContext) (planned: Planned[], data: Matrix) : (
         let solved = (NestedBlock.sideBySide [||] blocks).Solve data
         { Blocks = blocks; Rows = solved }, Algebra.transposeTimes data solved)
 
-let prepare (model: CovarianceModel) (mean: Mean) (plan: Planned[]) : Evaluator =
+let prepare (model: CovarianceModel) (mean: Mean) (plan: Layered[]) : Evaluator =
     let width = mean.Rank + 1
 
+    let isLarge = plan |> Array.exists (fun block -> block.Rows.Length >= LargeBlock)
+
+    // A joined block's matrices stay in the cache, and off the heap of large objects.
     let runs =
-        Chunks.runs (max 1000 (mean.X.Rows / 64)) (fun (block: Planned) -> block.Rows.Length) plan
+        Layered.gather model (max 64 (4000 / width)) plan
+        |> Array.map (Layered.plan model)
+        |> Chunks.runs (max 500 (mean.X.Rows / 64)) _.Rows.Length
 
     let rows = runs |> Array.map (Array.collect _.Rows)
-    let x = rows |> Array.map (Mean.rows mean)
 
     fun threads response ->
-        let withResponse (rows: int[]) (x: Matrix) : Matrix =
-            let data = x.Copy()
+        let withResponse (rows: int[]) : Matrix =
+            let data = Mean.rows Workspace.Heap mean rows
 
             rows
             |> Array.iteri (fun i row -> Algebra.set data i mean.Rank response.Values[row])
 
             data
 
-        let data = Array.zip runs (Array.map2 withResponse rows x)
+        let data = Array.zip runs (Chunks.map threads withResponse rows)
 
         fun theta ->
             BlockContext.create threads model theta
@@ -202,4 +204,4 @@ let prepare (model: CovarianceModel) (mean: Mean) (plan: Planned[]) : Evaluator 
                     whole.LogDeterminant
                     whole.Tolerance
                     (Algebra.total width width crosses)
-                    (sums threads model mean solved))
+                    (sums threads isLarge model mean solved))

@@ -109,88 +109,52 @@ let private dense (planner: Planner) (terms: int list) (rows: int[]) : Planned =
     { Rows = rows
       At = factor >> Option.map (fun block -> block rows) }
 
-let private markov (rows: int[]) : Planned =
-    { Rows = rows
-      At = fun context -> MarkovBlock.create rows context.Value context.Entry }
-
-let private withTerm (model: CovarianceModel) (inner: Planned) (index: int) : Planned =
-    let term, rows = model.Random[index], inner.Rows
-
-    let weight (row: int) : float =
-        model.Design.Weights |> Option.fold (fun _ weights -> sqrt weights[row]) 1.0
-
-    let z =
-        Algebra.init rows.Length term.Z.Columns (fun i j -> term.Z[rows[i], j] * weight rows[i])
-
-    let group = term.Component.GroupOf rows[0]
-
-    { Rows = rows
-      At =
-        fun context ->
-            inner.At context
-            |> Option.bind (NestedBlock.withEffects z context.Effects.[index].[group]) }
-
 /// Woodbury's identity needs R to be definite, though V can be so without it. A small block then turns dense.
 let private guarded (model: CovarianceModel) (terms: int list) (planned: Planned) : Planned =
-    let at (context: BlockContext) : IBlock option =
-        match planned.At context with
-        | Some block when block.Tolerance > 1e-7 -> Some block
-        | _ ->
-            factorDense model terms planned.Rows context
-            |> Option.map (fun block -> block planned.Rows)
-
     if terms.IsEmpty || planned.Rows.Length > SmallBlock then
         planned
     else
-        { planned with At = at }
-
-let private sideBySide (parts: Planned[]) : Planned =
-    let rows = parts |> Array.collect _.Rows
-
-    { Rows = rows
-      At =
-        fun context ->
-            parts
-            |> Array.map (fun part -> part.At context)
-            |> Chunks.all
-            |> Option.map (NestedBlock.sideBySide rows) }
+        planned
+        |> Layered.orElse (factorDense model terms planned.Rows >> Option.map (fun block -> block planned.Rows))
 
 let private split (planner: Planner) (terms: int list) (rows: int[]) : int[][] =
     connected (Option.toList planner.Subjects @ [ for term in terms -> planner.Terms[term] ]) rows
 
 /// The plan for some rows under the residual and the terms that are left.
-let rec private block (planner: Planner) (terms: int list) (rows: int[]) : Planned =
+let rec private block (planner: Planner) (terms: int list) (rows: int[]) : Layered =
     let model = planner.Model
 
     let outer, inner =
         terms |> List.partition (fun term -> isConstant rows planner.Terms[term])
 
-    let wrap (planned: Planned) : Planned =
-        List.fold (withTerm model) planned outer |> guarded model terms
+    let wrap = Layered.withTerms model outer (guarded model terms)
 
-    let crossed () : Planned =
+    let residual (rows: int[]) : Planned = (block planner [] rows).Careful.Value
+
+    let crossed () : Layered =
         match planner.Subjects with
-        | None -> Crossed.overDiagonal model terms (block planner [] rows)
-        | Some _ -> Crossed.overSubjects model terms (split planner [] rows |> Array.map (block planner []))
+        | None -> Crossed.overDiagonal model terms (residual rows)
+        | Some _ -> Crossed.overSubjects model terms (Array.map residual (split planner [] rows))
         |> guarded model terms
+        |> Layered.ofPlanned model
 
     match planner.Subjects with
-    | None when inner.IsEmpty -> wrap (DiagonalBlock.plan model rows)
+    | None when inner.IsEmpty -> wrap (Layered.ofGround model rows Ground.Diagonal)
     | None when rows.Length > SmallBlock -> crossed ()
     | Some subjects when isConstant rows subjects && not inner.IsEmpty && rows.Length > SmallBlock -> crossed ()
     | Some subjects when isConstant rows subjects ->
         let ordered = Array.sortBy model.SiteOf rows
 
         if inner.IsEmpty && model.Residual.Form.Dependence = Dependence.Markov then
-            wrap (markov ordered)
+            wrap (Layered.ofGround model ordered (Ground.Series [| rows.Length |]))
         else
-            wrap (dense planner inner ordered)
+            wrap (Layered.ofPlanned model (dense planner inner ordered))
     | _ ->
         match split planner inner rows with
         | [| _ |] -> crossed ()
-        | sets -> wrap (sideBySide (Array.map (block planner inner) sets))
+        | sets -> wrap (Layered.join model (Array.map (block planner inner) sets))
 
-let plan (model: CovarianceModel) : Planned[] =
+let plan (model: CovarianceModel) : Layered[] =
     let subjects = model.Design.Residual.Subjects |> Option.map (snd >> linking)
     let terms = List.init model.Random.Length id
     let isIndependent = model.Residual.Form.Dependence = Dependence.Independent
@@ -211,8 +175,8 @@ let plan (model: CovarianceModel) : Planned[] =
     |> Array.map (block planner terms)
 
 /// The blocks at a θ, unless V is not positive definite there.
-let evaluate (threads: int) (model: CovarianceModel) (plan: Planned[]) (theta: float[]) : IBlock[] option =
+let evaluate (threads: int) (model: CovarianceModel) (plan: Layered[]) (theta: float[]) : IBlock[] option =
     BlockContext.create threads model theta
-    |> Option.bind (fun context -> plan |> Array.map (fun planned -> planned.At context) |> Chunks.all)
+    |> Option.bind (fun context -> plan |> Array.map (fun block -> (Layered.plan model block).At context) |> Chunks.all)
 
 let at (model: CovarianceModel) (theta: float[]) : IBlock[] option = evaluate 1 model (plan model) theta

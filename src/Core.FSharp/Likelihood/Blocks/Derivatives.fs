@@ -102,7 +102,15 @@ type internal Derivatives(size: int, entry: int -> int -> Dual) =
         | true, derivative -> derivative.Inner w
         | _ -> 0.0
 
-    /// tr(A_r·W·A_s·W) over `Parameters`, for a symmetric W.
+    /// Σ tr(A_r·W·A_s·W) over `Parameters`, for symmetric matrices W side by side.
     member this.PairTraces(w: Matrix) : Matrix =
+        let transposeEach (a: Matrix) : Matrix =
+            let result = Workspace.Heap.Blank(size, a.Columns)
+
+            for first in 0..size .. a.Columns - 1 do
+                Dense.Transpose(a.Slice(0, first, size, size), result.Slice(0, first, size, size))
+
+            result
+
         let products = parameters |> Array.map (fun r -> this.Apply(Direction.first r, w))
-        Direction.pairs products (Array.map Algebra.transpose products)
+        Direction.pairs products (Array.map transposeEach products)

@@ -52,41 +52,83 @@ module internal NestedBlock =
             member _.AddPairTraces target =
                 parts |> Array.iter (fun part -> part.AddPairTraces target) }
 
-    /// V = A + ZGZ′, by Woodbury's identity: V⁻¹ = A⁻¹ - SS′, with S = A⁻¹ZL(I + L′Z′A⁻¹ZL)^-½.
-    let withEffects (z: Matrix) (effects: Effects) (inner: IBlock) : IBlock option =
-        let solved = inner.Solve z
+    /// Each level's A′B, side by side. Level l has the rows from `starts[l]` to just before `starts[l + 1]`.
+    let private byLevel (starts: int[]) (a: Matrix) (b: Matrix) : Matrix =
+        let products = Workspace.Heap.Blank(a.Columns, (starts.Length - 1) * b.Columns)
 
-        let middle =
-            Algebra.sandwich (Algebra.transpose effects.Root) (Algebra.transposeTimes z solved)
+        for level in 0 .. starts.Length - 2 do
+            let first, size = starts[level], starts[level + 1] - starts[level]
+            let own = products.Slice(0, level * b.Columns, a.Columns, b.Columns)
+            Dense.TransposeMultiply(1.0, a.RowRange(first, size), b.RowRange(first, size), 0.0, own)
 
-        for i in 0 .. middle.Rows - 1 do
-            Algebra.increase middle i i 1.0
+        products
 
-        Algebra.cholesky 0.0 middle
-        |> Option.map (fun root ->
-            let half = Algebra.transpose effects.Root
-            Dense.SolveLower(root, half)
-            let s = Algebra.timesTransposed solved half
+    /// Adds to each level's rows a multiple of its rows of A times its part of C, which is laid out as `byLevel`'s.
+    let private addByLevel (starts: int[]) (scale: float) (a: Matrix) (c: Matrix) (target: Matrix) : Matrix =
+        for level in 0 .. starts.Length - 2 do
+            let first, size = starts[level], starts[level + 1] - starts[level]
+            let own = c.Slice(0, level * target.Columns, c.Rows, target.Columns)
+            Dense.Multiply(scale, a.RowRange(first, size), own, 1.0, target.RowRange(first, size))
 
-            let finish (b: Matrix) (innerSolved: Matrix) : Matrix =
-                Dense.Multiply(-1.0, s, Algebra.transposeTimes s b, 1.0, innerSolved)
-                innerSolved
+        target
+
+    /// Replaces each level's M by C with CC′ = (I + M)⁻¹. Gives Σ log|I + M| and the largest diagonal entry.
+    let private invertRoots (middles: Matrix) : (float * float) option =
+        let size = middles.Rows
+        let root, pivots = Matrix(size, size), Array.zeroCreate middles.Columns
+        let mutable largest, isDefinite = 1.0, true
+
+        for first in 0..size .. middles.Columns - 1 do
+            let middle = middles.Slice(0, first, size, size)
+            middle.CopyTo root
+
+            for i in 0 .. size - 1 do
+                Algebra.increase root i i 1.0
+                largest <- max largest root[i, i]
+
+            isDefinite <- isDefinite && Dense.Cholesky root > 0.0
+
+            for i in 0 .. size - 1 do
+                pivots[first + i] <- root[i, i]
+
+            Dense.InvertLower root
+            Dense.Transpose(root, middle)
+
+        if isDefinite then
+            Some(2.0 * Algebra.sumOfLogs pivots.Length (fun i -> pivots[i]), largest)
+        else
+            None
+
+    /// V = A + ZGZ′ in each level, by Woodbury's identity: V⁻¹ = A⁻¹ - SS′, with S = A⁻¹ZL(I + L′Z′A⁻¹ZL)^-½.
+    /// A must not link two levels.
+    let withEffects (z: Matrix) (starts: int[]) (effects: Effects) (inner: IBlock) : IBlock option =
+        let scaled = Algebra.times z effects.Root
+        let solved = inner.Solve scaled
+        let middles = byLevel starts scaled solved
+
+        invertRoots middles
+        |> Option.map (fun (logDeterminant, largest) ->
+            let s = addByLevel starts 1.0 solved middles (Matrix(z.Rows, z.Columns))
+
+            let solve (b: Matrix) : Matrix =
+                addByLevel starts -1.0 s (byLevel starts s b) (inner.Solve b)
 
             let own = effects.Derivatives
-            let wholeSolved = lazy (finish z (solved.Copy()))
-            let information = lazy (Algebra.transposeTimes z wholeSolved.Value)
+            let information = lazy (Algebra.transposeTimes z (solve z))
 
             let parameters =
                 lazy (Array.append own.Value.Parameters inner.Parameters |> Array.sort)
 
             let addPairTraces (target: Matrix) : unit =
                 inner.AddPairTraces target
-                Direction.scatter own.Value.Parameters 1.0 (own.Value.PairTraces information.Value) target
+                let wholeSolved = solve z
+                let informations = byLevel starts z wholeSolved
+                Direction.scatter own.Value.Parameters 1.0 (own.Value.PairTraces informations) target
 
                 let applied =
                     inner.Parameters |> Array.map (fun r -> inner.Apply(Direction.first r, s))
 
-                let projected = applied |> Array.map (Algebra.transposeTimes s)
+                let projected = applied |> Array.map (byLevel starts s)
 
                 Direction.scatter
                     inner.Parameters
@@ -98,7 +140,7 @@ module internal NestedBlock =
 
                 for r in inner.Parameters do
                     let between =
-                        Algebra.transposeTimes wholeSolved.Value (inner.Apply(Direction.first r, wholeSolved.Value))
+                        Algebra.transposeTimes wholeSolved (inner.Apply(Direction.first r, wholeSolved))
 
                     for g in own.Value.Parameters do
                         let trace = own.Value.Trace(Direction.first g, between)
@@ -107,15 +149,15 @@ module internal NestedBlock =
 
             { new IBlock with
                 member _.Rows = inner.Rows
-                member _.LogDeterminant = inner.LogDeterminant + Algebra.logDeterminant root
-                member _.Tolerance = min inner.Tolerance (1.0 / Array.max (Algebra.diagonal middle))
-                member _.Solve b = finish b (inner.Solve b)
+                member _.LogDeterminant = inner.LogDeterminant + logDeterminant
+                member _.Tolerance = min inner.Tolerance (1.0 / largest)
+                member _.Solve b = solve b
                 member _.Parameters = parameters.Value
                 member _.Curved = Array.append own.Value.Curved inner.Curved
 
                 member _.Apply(direction, b) =
                     if own.Value.Has direction then
-                        Algebra.times z (own.Value.Apply(direction, Algebra.transposeTimes z b))
+                        addByLevel starts 1.0 z (own.Value.Apply(direction, byLevel starts z b)) (Matrix(b.Rows, b.Columns))
                     else
                         inner.Apply(direction, b)
 

@@ -38,11 +38,12 @@ let private effects (model: CovarianceModel) (row: int) (theta: Dual[]) : int ->
 
 let private whiten (g: Matrix) (variance: float) (reduced: Reduced) : Whitened =
     let size, lanes = g.Rows, reduced.R.Lanes
-    let v = Batch.times (Batch.timesShared reduced.R g) (Batch.transpose reduced.R)
+    use room = new Workspace()
+    let v = Batch.times room (Batch.timesShared room reduced.R g) (Batch.transpose room reduced.R)
     Batch.addToDiagonal (fun _ -> variance) v
-    let root = Batch.cholesky v
-    let z, data = Batch.solveLower root reduced.R, Batch.solveLower root reduced.Data
-    let transposed = Batch.transpose z
+    let root = Batch.cholesky room v
+    let z, data = Batch.solveLower room root reduced.R, Batch.solveLower room root reduced.Data
+    let transposed = Batch.transpose room z
     let mutable logs, largest = 0.0, variance
 
     for i in 0 .. size - 1 do
@@ -53,15 +54,15 @@ let private whiten (g: Matrix) (variance: float) (reduced: Reduced) : Whitened =
             if v.Entries[entry, lane] > largest then
                 largest <- v.Entries[entry, lane]
 
-    { Information = Batch.times transposed z
-      Projected = Batch.times transposed data
+    { Information = Batch.times Workspace.Heap transposed z
+      Projected = Batch.times Workspace.Heap transposed data
       Cross = Algebra.addScaled (Batch.totalGram data) (1.0 / variance) reduced.Within
       LogDeterminant = 2.0 * logs + float (reduced.Rows.Length - size * lanes) * log variance
       Tolerance = variance / largest }
 
 /// Each subject's cells of Z′V⁻¹Z and of (Z′T)(Z′T)′, mixed, with a column for each subject.
-let private mixed (mix: Mix) (information: Batch, u: Batch) : Matrix =
-    let result = Matrix(Cells.count u.Rows, u.Lanes)
+let private mixed (room: Workspace) (mix: Mix) (information: Batch, u: Batch) : Matrix =
+    let result = room.Zeros(Cells.count u.Rows, u.Lanes)
 
     for a, b in Form.cells u.Rows do
         Dense.AddScaled(mix.Trace, information.Read(a, b), result.Row(Form.cell a b))
@@ -80,17 +81,17 @@ let private information: Mix =
       Residual = 0.0 }
 
 /// Σ (Z′T)′N(Z′T), where `spread` takes the cells of a subject's Z′V⁻¹Z to those of its N.
-let private products (spread: Matrix) (part: Batch * Batch) : Matrix =
+let private products (spread: Matrix) (room: Workspace) (part: Batch * Batch) : Matrix =
     let u = snd part
 
     let cells, middle =
-        Algebra.times spread (mixed information part), Batch.zero u.Rows u.Rows u.Lanes
+        Algebra.times spread (mixed room information part), Batch.zero room u.Rows u.Rows u.Lanes
 
     for i in 0 .. u.Rows - 1 do
         for j in 0 .. u.Rows - 1 do
             cells.Row(Cells.at i j).CopyTo(middle.At(i, j))
 
-    let turned = Batch.times middle u
+    let turned = Batch.times room middle u
 
     Array.init u.Rows (fun i -> Algebra.timesTransposed (u.Row i) (turned.Row i))
     |> Algebra.total u.Columns u.Columns
@@ -101,23 +102,24 @@ let private cellSums (threads: int) (cells: Dual[]) (rows: int) (transform: Matr
     let size, width, last =
         whitened[0].Information.Rows, transform.Rows, cells.Length - 1
 
-    let parts =
-        whitened
-        |> Chunks.map threads (fun part -> part.Information, Batch.timesShared part.Projected transform)
-
     let cross =
         whitened
         |> Array.map _.Cross
         |> Algebra.total width width
         |> Algebra.sandwich (Algebra.transpose transform)
 
-    let sum (rows: int) (columns: int) (work: Batch * Batch -> Matrix) : Matrix =
-        Algebra.total rows columns (Chunks.map threads work parts)
+    // The work is given each subject's Z′V⁻¹Z and Z′T. The latter is cheaper to form again than to keep.
+    let sum (rows: int) (columns: int) (work: Workspace -> Batch * Batch -> Matrix) : Matrix =
+        let ofPart (part: Whitened) : Matrix =
+            use room = new Workspace()
+            work room (part.Information, Batch.timesShared room part.Projected transform)
+
+        Algebra.total rows columns (Chunks.map threads ofPart whitened)
 
     let slopes (mix: Mix) : float[] =
         let sums =
-            sum last 1 (fun part ->
-                Algebra.times (mixed mix part) (Algebra.asColumn (Array.create (snd part).Lanes 1.0)))
+            sum last 1 (fun room part ->
+                Algebra.times (mixed room mix part) (Algebra.asColumn (Array.create (snd part).Lanes 1.0)))
 
         Array.append (Array.map2 (*) sums.Data (Cells.multiplicities size)) [| Profile.ofScale mix (float rows) cross |]
 
@@ -125,7 +127,7 @@ let private cellSums (threads: int) (cells: Dual[]) (rows: int) (transform: Matr
         let inner =
             Cells.pairs
                 size
-                (sum last last (fun part -> Algebra.timesTransposed (mixed information part) (mixed mix part)))
+                (sum last last (fun room part -> Algebra.timesTransposed (mixed room information part) (mixed room mix part)))
 
         let border = slopes mix
         Algebra.init cells.Length cells.Length (fun i j -> if max i j = last then border[min i j] else inner[i, j])
@@ -133,7 +135,7 @@ let private cellSums (threads: int) (cells: Dual[]) (rows: int) (transform: Matr
     let sensitivities =
         lazy
             (let gram =
-                sum (size * width) (size * width) (fun (_, u) -> Algebra.rowGram u.Entries)
+                sum (size * width) (size * width) (fun _ (_, u) -> Algebra.rowGram u.Entries)
 
              let result = Matrix(cells.Length, Cells.count width)
 

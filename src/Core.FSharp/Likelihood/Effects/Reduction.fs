@@ -19,19 +19,7 @@ type internal Reduced =
     }
 
 module internal Reduction =
-    /// Takes from column j of one subject's rows its part along column k of Q, and returns how much that was.
-    let inline private remove (q: Matrix) (k: int) (target: Matrix) (j: int) (first: int) (last: int) : float =
-        let mutable along = 0.0
-
-        for row in first..last do
-            along <- along + q[row, k] * target[row, j]
-
-        for row in first..last do
-            Algebra.increase target row j (-along * q[row, k])
-
-        along
-
-    let private squares (a: Matrix) (j: int) (first: int) (last: int) : float =
+    let inline private squares (a: Matrix) (j: int) (first: int) (last: int) : float =
         let mutable sum = 0.0
 
         for row in first..last do
@@ -42,20 +30,22 @@ module internal Reduction =
     /// Turns each subject's Z into Q, in place, and returns R.
     let private factor (starts: int[]) (q: Matrix) : Batch =
         let size = q.Columns
-        let r = Batch.zero size size (starts.Length - 1)
+        let r = Batch.zero Workspace.Heap size size (starts.Length - 1)
+        let column (j: int) : Matrix = q.Slice(0, j, q.Rows, 1)
+        let along = Matrix(1, r.Lanes)
 
-        for lane in 0 .. r.Lanes - 1 do
-            let first, last = starts[lane], starts[lane + 1] - 1
+        for j in 0 .. size - 1 do
+            let wholes = Array.init r.Lanes (fun lane -> squares q j starts[lane] (starts[lane + 1] - 1))
 
-            for j in 0 .. size - 1 do
-                let whole = squares q j first last
+            for _ in 1..2 do
+                for k in 0 .. j - 1 do
+                    Lanes.RemoveAlong(starts, column k, column j, along)
+                    Algebra.accumulate 1.0 along (r.Entries.RowRange(k * size + j, 1))
 
-                for _ in 1..2 do
-                    for k in 0 .. j - 1 do
-                        Algebra.increase r.Entries (k * size + j) lane (remove q k q j first last)
-
-                let left = if j = 0 then whole else squares q j first last
-                let scale = if left > 1e-26 * whole then 1.0 / sqrt left else 0.0
+            for lane in 0 .. r.Lanes - 1 do
+                let first, last = starts[lane], starts[lane + 1] - 1
+                let left = if j = 0 then wholes[lane] else squares q j first last
+                let scale = if left > 1e-26 * wholes[lane] then 1.0 / sqrt left else 0.0
                 Algebra.set r.Entries (j * size + j) lane (left * scale)
 
                 for row in first..last do
@@ -65,11 +55,8 @@ module internal Reduction =
 
     /// Moves the columns' parts along Q into the data, from one of its columns on, and leaves the rest in place.
     let private project (starts: int[]) (q: Matrix) (columns: Matrix) (data: Batch) (offset: int) : unit =
-        for lane in 0 .. data.Lanes - 1 do
-            for k in 0 .. q.Columns - 1 do
-                for j in 0 .. columns.Columns - 1 do
-                    remove q k columns j starts[lane] (starts[lane + 1] - 1)
-                    |> Algebra.set data.Entries (k * data.Columns + offset + j) lane
+        for k in 0 .. q.Columns - 1 do
+            Lanes.RemoveAlong(starts, q.Slice(0, k, q.Rows, 1), columns, (data.Row k).RowRange(offset, columns.Columns))
 
     /// All but the response.
     let create (model: CovarianceModel) (mean: Mean) (subjects: Grouped) (members: int[]) : Reduced =
@@ -92,8 +79,9 @@ module internal Reduction =
 
             offset <- offset + term.Z.Columns
 
-        let r, x = factor starts q, Mean.rows mean rows
-        let data = Batch.zero q.Columns x.Columns members.Length
+        use room = new Workspace()
+        let r, x = factor starts q, Mean.rows room mean rows
+        let data = Batch.zero Workspace.Heap q.Columns x.Columns members.Length
         project starts q (x.Slice(0, 0, x.Rows, mean.Rank)) data 0
 
         { Rows = rows

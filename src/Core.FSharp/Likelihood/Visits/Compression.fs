@@ -28,7 +28,8 @@ module internal Compression =
             Array.map2 (fun length aliased -> if aliased then 0.0 else 1.0 / length) mean.Lengths mean.Aliased
 
         let basis, coordinates = ResizeArray<float[]>(), ResizeArray<float[]>()
-        let buffer = Array.zeroCreate (width * min step pattern.Subjects)
+        use room = new Workspace()
+        let buffer = room.Blank(width, min step pattern.Subjects).Data
 
         let remove (subject: int) (offset: int) : float =
             for k in 0 .. basis.Count - 1 do
@@ -40,7 +41,7 @@ module internal Compression =
 
         for first in 0..step .. pattern.Subjects - 1 do
             let count = min step (pattern.Subjects - first)
-            Array.Clear buffer
+            Array.Clear(buffer, 0, count * width)
 
             Mean.iterate
                 mean.X
@@ -98,6 +99,7 @@ module internal Compression =
               Rotation = None
               Data =
                 Mean.rows
+                    Workspace.Heap
                     mean
                     (Array.init pattern.Rows.Length (fun i -> pattern.Rows[i % subjects * size + i / subjects])) }
         else

@@ -21,34 +21,39 @@ let private covariance (model: CovarianceModel) (group: PatternGroup) (theta: Du
 
 /// T′AT for every cell A, from T laid out with a row for each pseudo-subject.
 let private sensitivities (threads: int) (sites: int) (width: int) (solved: Solved[]) : Matrix =
-    let subjects =
-        solved
-        |> Array.sumBy (fun part -> part.Whitened.Stack.Patterns |> Array.sumBy _.Kept)
+    let firsts = solved |> Array.scan (fun first part -> first + (part.Whitened.Stack.Patterns |> Array.sumBy _.Kept)) 0
+    use room = new Workspace()
+    let wide = room.Blank(Array.last firsts, sites * width)
 
-    let wide, reach = Matrix(subjects, sites * width), Array.zeroCreate sites
-    let mutable first = 0
-
-    for part in solved do
-        let stack = part.Whitened.Stack
+    let spread (part: int) : int[] =
+        use room = new Workspace()
+        let stack, reach = solved[part].Whitened.Stack, Array.zeroCreate sites
+        let t = Stack.solution room solved[part].Transform solved[part].Whitened
+        let mutable first = firsts[part]
+        System.Array.Clear(wide.Data, first * wide.Columns, (firsts[part + 1] - first) * wide.Columns)
 
         for index in 0 .. stack.Patterns.Length - 1 do
             let own, kept = stack.Patterns[index].Pattern.Sites, stack.Patterns[index].Kept
 
             for i in 0 .. own.Length - 1 do
-                part.T
-                    .RowRange(stack.Firsts[index] + i * kept, kept)
-                    .CopyTo(wide.Slice(first, own[i] * width, kept, width))
-
+                t.RowRange(stack.Firsts[index] + i * kept, kept).CopyTo(wide.Slice(first, own[i] * width, kept, width))
                 reach[own[i]] <- first + kept
 
             first <- first + kept
 
-    let result = Matrix(Cells.count sites, Cells.count width)
+        reach
+
+    let reach = Chunks.init threads solved.Length spread |> Array.reduce (Array.map2 max)
+    let result = Workspace.Heap.Blank(Cells.count sites, Cells.count width)
 
     // Subjects who have left by a visit come last, and add nothing to its row.
-    Chunks.init threads sites (fun a ->
+    Chunks.init threads sites (fun index ->
+        use room = new Workspace()
+        let a = sites - 1 - index
+
         let products =
-            Algebra.transposeTimes
+            Algebra.transposeTimesIn
+                room
                 (wide.Slice(0, a * width, reach[a], width))
                 (wide.Slice(0, 0, reach[a], (a + 1) * width))
 
@@ -62,7 +67,8 @@ let private cellSums (threads: int) (cells: Dual[]) (sites: int) (width: int) (s
         let sums = Array.zeroCreate cells.Length
 
         for part in solved do
-            let mixed = Stack.mixed mix part
+            use room = new Workspace()
+            let mixed = Stack.mixed room mix part
 
             for row in 0 .. mixed.Rows - 1 do
                 Dense.AddScaled(1.0, Algebra.rowOf mixed row, System.Span sums)
@@ -70,12 +76,15 @@ let private cellSums (threads: int) (cells: Dual[]) (sites: int) (width: int) (s
         Array.map2 (*) sums (Cells.multiplicities sites)
 
     let pairs (mix: Mix) : Matrix =
-        let patterns = solved |> Array.sumBy _.Inverses.Rows
+        use room = new Workspace()
+        let firsts = solved |> Array.scan (fun first part -> first + part.Inverses.Rows) 0
 
         let join (rows: Solved -> Matrix) : Matrix =
-            Matrix(solved |> Array.collect (fun part -> (rows part).Data), 0, patterns, cells.Length, cells.Length)
+            let joined = room.Blank(Array.last firsts, cells.Length)
+            solved |> Array.iteri (fun i part -> (rows part).CopyTo(joined.RowRange(firsts[i], part.Inverses.Rows)))
+            joined
 
-        Cells.pairs sites (Algebra.transposeTimes (join _.Inverses) (join (Stack.mixed mix)))
+        Cells.pairs sites (Algebra.transposeTimesIn room (join _.Inverses) (join (Stack.mixed room mix)))
 
     { Cells = cells
       Slopes = slopes

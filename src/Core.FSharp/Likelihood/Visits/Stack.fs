@@ -25,12 +25,8 @@ type internal Stack =
 type internal Whitened =
     {
         Stack: Stack
-        /// Each pattern's L⁻¹, where LL′ is its part of Σ.
-        Whiteners: Matrix[]
         /// Each pattern's part of Σ, inverted.
         Inverses: Matrix[]
-        /// L⁻¹D, shaped like the stack's data.
-        Rows: Matrix
         Cross: Matrix
         LogDeterminant: float
         Tolerance: float
@@ -41,8 +37,8 @@ type internal Whitened =
 type internal Solved =
     {
         Whitened: Whitened
-        /// T = V⁻¹[XF, e], shaped like the stack's data.
-        T: Matrix
+        /// It takes the data's columns to [XF, e].
+        Transform: Matrix
         Inverses: Matrix
         /// T₁T₁′ and tt′, summed over the pattern's subjects.
         OfMean: Matrix
@@ -67,8 +63,8 @@ module internal Stack =
     /// None unless each pattern's part of Σ is positive definite.
     let whiten (sigma: Matrix) (stack: Stack) : Whitened option =
         let count, last = stack.Patterns.Length, stack.Data.Columns - 1
-        let rows = Matrix(stack.Data.Rows, stack.Data.Columns)
-        let whiteners, inverses = Array.zeroCreate count, Array.zeroCreate count
+        use room = new Workspace()
+        let rows, inverses = room.Blank(stack.Data.Rows, stack.Data.Columns), Array.zeroCreate count
         let mutable logDeterminant, rest, tolerance, index = 0.0, 0.0, 1.0, 0
 
         while tolerance > 0.0 && index < count do
@@ -79,7 +75,6 @@ module internal Stack =
             if tolerance > 0.0 then
                 logDeterminant <- logDeterminant + float pattern.Subjects * Algebra.logDeterminant root
                 Dense.InvertLower root
-                whiteners[index] <- root
                 inverses[index] <- Algebra.columnGram root
                 Dense.Multiply(1.0, root, stack.Part(stack.Data, index), 0.0, stack.Part(rows, index))
 
@@ -95,9 +90,7 @@ module internal Stack =
 
             Some
                 { Stack = stack
-                  Whiteners = whiteners
                   Inverses = inverses
-                  Rows = rows
                   Cross = cross
                   LogDeterminant = logDeterminant
                   Tolerance = tolerance }
@@ -109,12 +102,19 @@ module internal Stack =
             for j in 0..i do
                 Algebra.set target row (Form.cell sites[i] sites[j]) part[i, j]
 
-    /// `transform` takes the data's columns to [XF, e].
-    let solve (sites: int) (transform: Matrix) (whitened: Whitened) : Solved =
-        let stack, width = whitened.Stack, transform.Rows
+    /// T = V⁻¹[XF, e], shaped like the stack's data. It is cheaper to form again than to keep.
+    let solution (room: Workspace) (transform: Matrix) (whitened: Whitened) : Matrix =
+        let stack = whitened.Stack
+        let turned, t = Algebra.timesIn room stack.Data transform, room.Blank(stack.Data.Rows, stack.Data.Columns)
 
-        let turned, t =
-            Algebra.times whitened.Rows transform, Matrix(whitened.Rows.Rows, width)
+        for index in 0 .. stack.Patterns.Length - 1 do
+            Dense.Multiply(1.0, whitened.Inverses[index], stack.Part(turned, index), 0.0, stack.Part(t, index))
+
+        t
+
+    let solve (sites: int) (transform: Matrix) (whitened: Whitened) : Solved =
+        use room = new Workspace()
+        let stack, width, t = whitened.Stack, transform.Rows, solution room transform whitened
 
         let cells () : Matrix =
             Matrix(stack.Patterns.Length, Cells.count sites)
@@ -124,8 +124,6 @@ module internal Stack =
         for index in 0 .. stack.Patterns.Length - 1 do
             let pattern, own, inverse =
                 stack.Patterns[index], stack.Part(t, index), whitened.Inverses[index]
-
-            Dense.TransposeMultiply(1.0, whitened.Whiteners[index], stack.Part(turned, index), 0.0, own)
 
             let residual =
                 Algebra.rowGram (Algebra.init own.Rows pattern.Kept (fun i k -> own[i, k * width + width - 1]))
@@ -142,14 +140,14 @@ module internal Stack =
             scatter pattern.Pattern.Sites residual ofResidual index
 
         { Whitened = whitened
-          T = t
+          Transform = transform
           Inverses = inverses
           OfMean = ofMean
           OfResidual = ofResidual }
 
     /// The cells of each pattern's n·W, T₁T₁′ and tt′, mixed.
-    let mixed (mix: Mix) (solved: Solved) : Matrix =
-        let result = Matrix(solved.Inverses.Rows, solved.Inverses.Columns)
+    let mixed (room: Workspace) (mix: Mix) (solved: Solved) : Matrix =
+        let result = room.Zeros(solved.Inverses.Rows, solved.Inverses.Columns)
         Algebra.accumulate mix.Mean solved.OfMean result
         Algebra.accumulate mix.Residual solved.OfResidual result
 
@@ -161,10 +159,11 @@ module internal Stack =
 
     /// Σ T′NT, where `spread` takes the cells of a pattern's W to those of its N.
     let products (spread: Matrix) (solved: Solved) : Matrix =
-        let stack = solved.Whitened.Stack
+        use room = new Workspace()
+        let stack, t = solved.Whitened.Stack, solution room solved.Transform solved.Whitened
 
         let cells, turned =
-            Algebra.timesTransposed solved.Inverses spread, Matrix(solved.T.Rows, solved.T.Columns)
+            Algebra.timesTransposed solved.Inverses spread, room.Blank(t.Rows, t.Columns)
 
         for index in 0 .. stack.Patterns.Length - 1 do
             let sites = stack.Patterns[index].Pattern.Sites
@@ -172,6 +171,6 @@ module internal Stack =
             let middle =
                 Algebra.init sites.Length sites.Length (fun i j -> cells[index, Cells.at sites[i] sites[j]])
 
-            Dense.Multiply(1.0, middle, stack.Part(solved.T, index), 0.0, stack.Part(turned, index))
+            Dense.Multiply(1.0, middle, stack.Part(t, index), 0.0, stack.Part(turned, index))
 
-        Algebra.transposeTimes solved.T turned
+        Algebra.transposeTimes t turned
