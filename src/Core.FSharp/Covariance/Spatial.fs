@@ -33,9 +33,7 @@ let private decaying
 
     let starts (moments: Moments) : float[] list =
         let gaps =
-            moments.Neighbours
-            |> Array.map (fun (i, j) -> distance i j)
-            |> Array.sort
+            moments.Neighbours |> Array.map (fun (i, j) -> distance i j) |> Array.sort
 
         let typical = if gaps.Length = 0 then 1.0 else gaps[gaps.Length / 2]
         let adjacent = max 0.2 (Serial.usable moments.Adjacent)
@@ -50,7 +48,7 @@ let private decaying
       Entry =
         fun theta ->
             let rate = rate theta[0]
-            
+
             fun i j ->
                 let d = distance i j
                 Dual.Exp(rate * -(if power = 1 then d else pown d power))

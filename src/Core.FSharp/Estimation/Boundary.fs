@@ -69,26 +69,44 @@ module internal Boundary =
 
     /// How many eigenvalues count, once rows and columns are scaled so that 1 is an ordinary variance.
     let private rank (scales: float[]) (matrix: Matrix) : int =
-        let values, _ = Algebra.eigen (Algebra.init matrix.Rows matrix.Rows (fun i j -> matrix[i, j] * scales[i] * scales[j]))
-        values |> Array.filter (fun value -> value > 1e-5 + 1e-12 * Array.last values) |> Array.length
+        let values, _ =
+            Algebra.eigen (Algebra.init matrix.Rows matrix.Rows (fun i j -> matrix[i, j] * scales[i] * scales[j]))
+
+        values
+        |> Array.filter (fun value -> value > 1e-5 + 1e-12 * Array.last values)
+        |> Array.length
 
     /// Whether a patterned matrix has a lower rank than its structure usually gives it.
     let private losesRank (model: CovarianceModel) (point: Point) (region: Region) : bool =
-        let usual = Algebra.init region.Size region.Size (fun i j -> if i = j then 1.0 else 0.5 / float (1 + abs (i - j)))
+        let usual =
+            Algebra.init region.Size region.Size (fun i j -> if i = j then 1.0 else 0.5 / float (1 + abs (i - j)))
+
         let form, own = region.Part.Form, region.Matrix point.Theta
 
         let variances =
             match region.Term with
             | Some term ->
-                let residual = max (Marginal.residual model point.Theta 0 0) (1e-3 * Marginal.between model point.Theta 0 0)
-                Algebra.diagonal (Algebra.columnGram term.Z) |> Array.map (fun squares -> residual * float term.Z.Rows / squares)
+                let residual =
+                    max (Marginal.residual model point.Theta 0 0) (1e-3 * Marginal.between model point.Theta 0 0)
+
+                Algebra.diagonal (Algebra.columnGram term.Z)
+                |> Array.map (fun squares -> residual * float term.Z.Rows / squares)
             | None -> Algebra.diagonal own
 
-        let actual = rank (variances |> Array.map (fun variance -> if variance > 0.0 then 1.0 / sqrt variance else 0.0)) own
+        let actual =
+            rank
+                (variances
+                 |> Array.map (fun variance -> if variance > 0.0 then 1.0 / sqrt variance else 0.0))
+                own
 
         form.Starts(Form.momentsOf usual)
         |> List.truncate 1
-        |> List.map (Form.constants >> form.Covariance >> Form.values region.Size >> rank (Array.create region.Size 1.0))
+        |> List.map (
+            Form.constants
+            >> form.Covariance
+            >> Form.values region.Size
+            >> rank (Array.create region.Size 1.0)
+        )
         |> List.exists (fun expected -> actual < expected)
 
     let private ofParameters (model: CovarianceModel) (point: Point) (region: Region) : Contact option =

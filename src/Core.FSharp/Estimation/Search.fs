@@ -104,28 +104,43 @@ let run (problem: Problem) (response: Response) : string * Climb =
     | Some values ->
         let start = Starts.given problem values
 
-        if problem.Settings.Algorithm = Algorithm.Em && (Boundary.contacts problem start).Length > 0 then
-            Refuse.model "EM can never leave a start with a variance of zero or a singular G. Give one inside the boundary."
+        if
+            problem.Settings.Algorithm = Algorithm.Em
+            && (Boundary.contacts problem start).Length > 0
+        then
+            Refuse.model
+                "EM can never leave a start with a variance of zero or a singular G. Give one inside the boundary."
 
         name, climb start
     | None ->
         let moments = Starts.moments problem.Model response
-        let guesses, isSmall = Starts.guesses problem moments, response.Values.Length <= FewRows
+
+        let guesses, isSmall =
+            Starts.guesses problem moments, response.Values.Length <= FewRows
 
         let starts =
             match Starts.rival problem response moments with
             | Some rival when isSmall -> guesses @ [ rival ]
-            | Some rival -> List.minBy (fun (start: Point) -> start.Deviance) [ guesses.Head; rival ] :: guesses.Tail
+            | Some rival ->
+                List.minBy (fun (start: Point) -> start.Deviance) [ guesses.Head; rival ]
+                :: guesses.Tail
             | None -> guesses
 
         let best = starts |> List.map climb |> List.reduce better
 
         let isDoubtful () : bool =
             match best.Ending with
-            | Ending.Converged -> response.Values.Length < 15 * problem.Model.Count || (Boundary.contacts problem best.Point).Length > 0
+            | Ending.Converged ->
+                response.Values.Length < 15 * problem.Model.Count
+                || (Boundary.contacts problem best.Point).Length > 0
             | ending -> ending = Ending.Stalled
 
-        if isSmall && problem.Model.Random.Length > 0 && not (usesEm problem.Settings.Algorithm) && isDoubtful () then
+        if
+            isSmall
+            && problem.Model.Random.Length > 0
+            && not (usesEm problem.Settings.Algorithm)
+            && isDoubtful ()
+        then
             name, Starts.wider problem moments |> List.map climb |> List.fold better best
         else
             name, best

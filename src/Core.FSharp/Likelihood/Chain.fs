@@ -25,7 +25,10 @@ let private pullRows (count: int) (outputs: Dual[]) (a: Matrix) : Matrix =
 
 /// J′A, for so many variables. It may be A itself.
 let pull (count: int) (outputs: Dual[]) (a: Matrix) : Matrix =
-    if isIdentity count outputs then a else pullRows count outputs a
+    if isIdentity count outputs then
+        a
+    else
+        pullRows count outputs a
 
 /// JA.
 let push (outputs: Dual[]) (a: Matrix) : Matrix =

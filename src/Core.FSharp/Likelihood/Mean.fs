@@ -167,7 +167,10 @@ module internal Mean =
     let rows (room: Workspace) (mean: Mean) (rows: int[]) : Matrix =
         use scratch = new Workspace()
         let columns = mean.Basis.Rows
-        let raw, basis = scratch.Zeros(rows.Length, columns), scratch.Zeros(columns, mean.Rank + 1)
+
+        let raw, basis =
+            scratch.Zeros(rows.Length, columns), scratch.Zeros(columns, mean.Rank + 1)
+
         mean.Basis.CopyTo basis
         let entries = raw.Data
 

@@ -92,7 +92,9 @@ module internal Profile =
 
         // ⟨Q_r, Q_s⟩ and 2u_r′u_s, from the leading block of T′V_rT and from its last row.
         let addGram (scale: float) (first: int) (last: int) (target: Matrix) : Matrix =
-            let part = sums.Value.Sensitivities.Value.Slice(0, first, theta.Length, last - first)
+            let part =
+                sums.Value.Sensitivities.Value.Slice(0, first, theta.Length, last - first)
+
             Dense.RowGram(scale, part, 1.0, target)
             target
 

@@ -5,13 +5,19 @@ open MixedModels
 open MixedModels.Core
 
 let private layout =
-    { Form.levels [| "a"; "b"; "c" |] with Points = [| [| 0.0 |]; [| 1.0 |]; [| 3.0 |] |] }
+    { Form.levels [| "a"; "b"; "c" |] with
+        Points = [| [| 0.0 |]; [| 1.0 |]; [| 3.0 |] |] }
 
-let private build name options = (Catalogue.find name options).Build layout
+let private build name options =
+    (Catalogue.find name options).Build layout
 
 let private check name options theta (lowerTriangle: float list) =
     let form = build name options
-    Expect.allNear 1e-12 lowerTriangle (Region.triangle (Form.values 3 (form.Covariance(Form.constants (Array.ofList theta)))))
+
+    Expect.allNear
+        1e-12
+        lowerTriangle
+        (Region.triangle (Form.values 3 (form.Covariance(Form.constants (Array.ofList theta)))))
 
 [<Fact>]
 let ``the linear structures have their definitions' entries`` () =
@@ -59,7 +65,9 @@ let ``each structure counts its parameters before it is built`` () =
 
 [<Fact>]
 let ``parameters are named as in the manual`` () =
-    let names name = (build name []).Parameters |> Array.map _.Name |> String.concat " "
+    let names name =
+        (build name []).Parameters |> Array.map _.Name |> String.concat " "
+
     Assert.Equal("var(a) cov(a,b) var(b) cov(a,c) cov(b,c) var(c)", names "us")
     Assert.Equal("var rho", names "ar1")
     Assert.Equal("var cov(1) cov(2)", names "toep")

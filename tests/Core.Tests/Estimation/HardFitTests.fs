@@ -12,19 +12,35 @@ let private oneWay spread (random: Random) =
     let groups = Array.init 32 (fun row -> row / 4)
     let y = groups |> Array.map (fun group -> effects[group] + Cases.normal random)
     let means = Array.chunkBySize 4 y |> Array.map Array.average
-    let within = Array.sum (y |> Array.mapi (fun row value -> pown (value - means[row / 4]) 2))
+
+    let within =
+        Array.sum (y |> Array.mapi (fun row value -> pown (value - means[row / 4]) 2))
+
     let between = 4.0 * Array.sumBy (fun mean -> pown (mean - Array.average y) 2) means
-    Cases.frame [ "g", Array.map float groups; "k", Array.init 32 (fun row -> float (row % 4)); "y", y ], between, within
+
+    Cases.frame
+        [ "g", Array.map float groups
+          "k", Array.init 32 (fun row -> float (row % 4))
+          "y", y ],
+    between,
+    within
 
 let private without keep (frame: Frame) =
     let subjects, visits = Cases.numbers "subject" frame, Cases.numbers "visit" frame
-    Frame.rows (Array.init frame.RowCount id |> Array.filter (fun row -> keep (int subjects[row]) (int visits[row]))) frame
+
+    Frame.rows
+        (Array.init frame.RowCount id
+         |> Array.filter (fun row -> keep (int subjects[row]) (int visits[row])))
+        frame
 
 [<Fact>]
 let ``a variance is the analysis of variance's, or exactly zero`` () =
     Cases.forRandom 30 (fun random ->
         let frame, between, within = oneWay 0.2 random
-        let fitted, variance = Cases.fit "y ~ (1 | g)" frame, (between / 7.0 - within / 24.0) / 4.0
+
+        let fitted, variance =
+            Cases.fit "y ~ (1 | g)" frame, (between / 7.0 - within / 24.0) / 4.0
+
         Expect.allNear 1e-5 [ variance; within / 24.0 ] (Cases.estimates (Cases.fit "y ~ cs(k | g)" frame))
         Assert.True fitted.Converged
 
@@ -45,7 +61,11 @@ let ``variances of very different sizes are both found`` covariance spread =
     let frame, between, within = oneWay spread (Random 1)
     let fitted = Cases.fit ("y ~ " + covariance) frame
     Assert.Empty fitted.Warnings
-    Expect.allNear 1e-4 [ 1.0; 1.0 ] (Array.map2 (/) (Cases.estimates fitted) [| (between / 7.0 - within / 24.0) / 4.0; within / 24.0 |])
+
+    Expect.allNear
+        1e-4
+        [ 1.0; 1.0 ]
+        (Array.map2 (/) (Cases.estimates fitted) [| (between / 7.0 - within / 24.0) / 4.0; within / 24.0 |])
 
 /// On the boundary the slope by G must be positive semi-definite, and vanish along G itself.
 [<Fact>]
@@ -54,7 +74,10 @@ let ``a singular G meets the conditions for a maximum`` () =
         let frame = Cases.trial 10 random |> Cases.change "y" (fun _ -> Cases.normal random)
         let fitted = Cases.fit "y ~ time + (time + w | subject)" frame
         let slopes = fitted.Point.Gradient.Value
-        let slope = Algebra.init 3 3 (fun i j -> slopes[Cells.at i j] / (if i = j then 1.0 else 2.0))
+
+        let slope =
+            Algebra.init 3 3 (fun i j -> slopes[Cells.at i j] / (if i = j then 1.0 else 2.0))
+
         let g = Marginal.workingMatrix fitted.Point.Theta fitted.Covariance.Random[0] 0
         Assert.True fitted.Converged
         Assert.True((fst (Algebra.eigen slope))[0] > -1e-3)
@@ -65,7 +88,9 @@ let ``a singular G meets the conditions for a maximum`` () =
 let ``a patterned G reaches its boundary as an unstructured one does`` () =
     Cases.forRandom 12 (fun random ->
         let frame = Cases.trial 14 random |> Cases.change "y" (fun _ -> Cases.normal random)
-        let fit structure = Cases.fit ("y ~ (0 + factor(period) | subject, cov = " + structure + ")") frame
+
+        let fit structure =
+            Cases.fit ("y ~ (0 + factor(period) | subject, cov = " + structure + ")") frame
 
         // With two effects, each pair of structures spans the same matrices.
         for structure, same in [ "toep", "ar1"; "cs", "ar1"; "hf", "us" ] do
@@ -79,21 +104,41 @@ let ``a ridge is converged, and its parameters are named`` () =
     let flat (fitted: Fitted) =
         Assert.True fitted.Converged
         Assert.Contains("unidentified", Cases.codes fitted)
-        fitted.Estimates.Value |> Array.filter _.IsUnidentified |> Array.map _.Parameter.Name
+
+        fitted.Estimates.Value
+        |> Array.filter _.IsUnidentified
+        |> Array.map _.Parameter.Name
 
     let frame = Cases.trial 60 (Random 1)
     let apart = frame |> without (fun subject visit -> visit <> 3 * (subject % 2))
     Assert.Equal<string>([ "cov(0,3)" ], flat (Cases.fit "y ~ visit + us(visit | subject)" apart))
-    Assert.Equal<string>([ "var((Intercept))"; "cov" ], flat (Cases.fit "y ~ visit + (1 | subject) + cs(visit | subject)" frame))
+
+    Assert.Equal<string>(
+        [ "var((Intercept))"; "cov" ],
+        flat (Cases.fit "y ~ visit + (1 | subject) + cs(visit | subject)" frame)
+    )
+
     Assert.Equal<string>([ "var((Intercept))" ], flat (Cases.fit "y ~ factor(centre) + (1 | centre)" frame))
-    Assert.Equal<string>([ "var((Intercept))" ], flat (Cases.fit "y ~ factor(centre) + (1 | centre) + ar1(visit | subject)" frame))
+
+    Assert.Equal<string>(
+        [ "var((Intercept))" ],
+        flat (Cases.fit "y ~ factor(centre) + (1 | centre) + ar1(visit | subject)" frame)
+    )
 
 [<Fact>]
 let ``a likelihood with no maximum is reported as that`` () =
     let frame = Cases.trial 30 (Random 1)
-    let changes = Array.map2 (fun visit y -> if visit = 0.0 then 0.0 else y) (Cases.numbers "visit" frame) (Cases.numbers "y" frame)
+
+    let changes =
+        Array.map2
+            (fun visit y -> if visit = 0.0 then 0.0 else y)
+            (Cases.numbers "visit" frame)
+            (Cases.numbers "y" frame)
+
     let fromBaseline = Frame.withColumn (Column.ofNumbers "y" changes) frame
-    let constantWithin = Frame.withColumn (Column.ofNumbers "y" (Cases.numbers "baseline" frame)) frame
+
+    let constantWithin =
+        Frame.withColumn (Column.ofNumbers "y" (Cases.numbers "baseline" frame)) frame
 
     for covariance, data in
         [ "us(visit | subject)", frame |> without (fun subject _ -> subject < 4)
@@ -117,14 +162,21 @@ let ``a whole covariance that is not positive definite is reported`` () =
                float subject, float ((first + 1) % 3), -shared + 0.3 * Cases.normal random |]
 
     let subjects, visits, y = Array.unzip3 rows
-    let fitted = Cases.fit "y ~ us(visit | subject)" (Cases.frame [ "subject", subjects; "visit", visits; "y", y ])
+
+    let fitted =
+        Cases.fit "y ~ us(visit | subject)" (Cases.frame [ "subject", subjects; "visit", visits; "y", y ])
+
     Assert.True fitted.Converged
     Assert.Equal<string>([ "not-positive-definite" ], Cases.codes fitted)
 
 [<Fact>]
 let ``a fit falls back through its structures, and says why`` () =
     let few = Cases.trial 4 (Random 1)
-    let spec = Formula.parse "y ~ factor(visit) + us(visit | subject)" |> Spec.withFallbacks [ Catalogue.find "ar1" []; Catalogue.find "cs" [] ]
+
+    let spec =
+        Formula.parse "y ~ factor(visit) + us(visit | subject)"
+        |> Spec.withFallbacks [ Catalogue.find "ar1" []; Catalogue.find "cs" [] ]
+
     let fitted = Fitting.fit Settings.Default spec few
     Assert.Equal("ar1", fitted.Design.Residual.Structure.Name)
     Assert.Contains("no maximum", snd (List.exactlyOne fitted.Rejected))
@@ -138,7 +190,11 @@ let ``an aliased column is dropped with a warning, and changes nothing else`` ()
     Assert.Equal<bool>([ false; false; false; true; false ], fitted.Aliased)
     Expect.allNear 1e-12 [ 0; -1; 2; 1; 0 ] fitted.NullSpace.Data
     Assert.Contains("'side'", (List.exactlyOne fitted.Warnings).Message)
-    Expect.near 1e-8 (Cases.fit "y ~ visit + period + baseline + (1 | subject)" frame).Point.Deviance fitted.Point.Deviance
+
+    Expect.near
+        1e-8
+        (Cases.fit "y ~ visit + period + baseline + (1 | subject)" frame).Point.Deviance
+        fitted.Point.Deviance
 
 [<Fact>]
 let ``a response that leaves nothing to estimate is refused`` () =
@@ -146,12 +202,18 @@ let ``a response that leaves nothing to estimate is refused`` () =
     Expect.refusal [ "exactly" ] (fun () -> Cases.fit "visit ~ period + side + (1 | subject)" frame)
     Expect.refusal [ "too large" ] (fun () -> Cases.fit "y ~ (1 | subject)" (Cases.change "y" ((*) 1e200) frame))
     Expect.refusal [ "too small" ] (fun () -> Cases.fit "y ~ (1 | subject)" (Cases.change "y" ((*) 1e-200) frame))
-    Expect.refusal [ "4 coefficients for 4 rows" ] (fun () -> Cases.fit "y ~ factor(visit)" (without (fun subject _ -> subject = 0) frame))
+
+    Expect.refusal [ "4 coefficients for 4 rows" ] (fun () ->
+        Cases.fit "y ~ factor(visit)" (without (fun subject _ -> subject = 0) frame))
 
 [<Fact>]
 let ``a model with no fixed terms is fitted`` () =
     let frame = Cases.trial 10 (Random 1)
-    Expect.allNear 1e-6 [ Cases.numbers "baseline" frame |> Array.averageBy (fun y -> y * y) ] (Cases.estimates (Cases.fit "baseline ~ 0" frame))
+
+    Expect.allNear
+        1e-6
+        [ Cases.numbers "baseline" frame |> Array.averageBy (fun y -> y * y) ]
+        (Cases.estimates (Cases.fit "baseline ~ 0" frame))
 
     for covariance in [ "(1 | subject)"; "ar1(visit | subject)"; "car1(time | subject)" ] do
         Assert.True (Cases.fit ("y ~ 0 + " + covariance) frame).Converged

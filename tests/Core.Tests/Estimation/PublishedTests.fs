@@ -69,9 +69,15 @@ let ``Jennrich and Schluchter's table 2 is reproduced`` formula parameters devia
                 27.322 0.463 24.086 0.559 4.9052 0.0000 0.0000 0.0000""")>]
 let ``Jennrich and Schluchter's table 3 is reproduced`` formula (table: string) =
     let fitted = growth formula
-    let sexes, ages = Column.cells (Frame.column "sex" fitted.Design.Frame), Cases.numbers "age" fitted.Design.Frame
-    let row sex age = Array.findIndex ((=) (sex, 8.0 + 2.0 * float age)) (Array.zip sexes ages)
-    let v a b = Marginal.between fitted.Covariance fitted.Point.Theta (row "Male" a) (row "Male" b)
+
+    let sexes, ages =
+        Column.cells (Frame.column "sex" fitted.Design.Frame), Cases.numbers "age" fitted.Design.Frame
+
+    let row sex age =
+        Array.findIndex ((=) (sex, 8.0 + 2.0 * float age)) (Array.zip sexes ages)
+
+    let v a b =
+        Marginal.between fitted.Covariance fitted.Point.Theta (row "Male" a) (row "Male" b)
 
     for age, line in Array.indexed (table.Split '\n') do
         [ for sex in [ "Male"; "Female" ] do
@@ -85,7 +91,9 @@ let ``Jennrich and Schluchter's table 3 is reproduced`` formula (table: string) 
 
 [<Fact>]
 let ``the sleep study has lme4's estimates`` () =
-    let fitted = Cases.fit "Reaction ~ Days + (Days | Subject)" (Cases.data "sleepstudy")
+    let fitted =
+        Cases.fit "Reaction ~ Days + (Days | Subject)" (Cases.data "sleepstudy")
+
     Expect.near 1e-6 1743.628272 fitted.Point.Deviance
     Expect.allNear 0.02 [ 612.1; 9.60; 35.07; 654.94 ] (Cases.estimates fitted)
     Expect.allNear 5e-4 [ 251.405; 10.467 ] fitted.Point.Beta.Value
@@ -95,6 +103,8 @@ let ``the sleep study has lme4's estimates`` () =
 [<InlineData "sex * factor(age) + us(age | subject)">]
 let ``balanced data start at Laird, Lange and Stram's closed form`` formula =
     for method in [ Method.Ml; Method.Reml ] do
-        let fitted = Cases.fitWith Settings.Default method ("distance ~ " + formula) (Cases.data "growth")
+        let fitted =
+            Cases.fitWith Settings.Default method ("distance ~ " + formula) (Cases.data "growth")
+
         Assert.True fitted.Converged
         Assert.Single fitted.History |> ignore

@@ -92,7 +92,8 @@ let private assertEqualsDense (design: Design) (choose: CovarianceModel -> float
     let at plan =
         (BlockEvaluator.prepare model likelihood.Mean plan 1 response theta).Value
 
-    let expected, actual = at [| Layered.ofPlanned model (densePlan model) |], at likelihood.Plan.Value
+    let expected, actual =
+        at [| Layered.ofPlanned model (densePlan model) |], at likelihood.Plan.Value
 
     let weights =
         Algebra.init model.Count model.Count (fun r s -> 1.0 / float (1 + r + s))
@@ -170,7 +171,9 @@ let ``conditional variances equal the dense ones`` () =
     let model = CovarianceModel.create design
     let theta = drawTheta 2 model
     let posterior = (Blocks.at model theta).Value |> Array.exactlyOne :?> IPosterior
-    let dense = (Blocks.evaluate 1 model [| Layered.ofPlanned model (densePlan model) |] theta).Value[0]
+
+    let dense =
+        (Blocks.evaluate 1 model [| Layered.ofPlanned model (densePlan model) |] theta).Value[0]
 
     for row in dense.Rows do
         let shares =

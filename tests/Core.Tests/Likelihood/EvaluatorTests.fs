@@ -4,7 +4,8 @@ open Xunit
 open MixedModels
 open MixedModels.Core
 
-let models = Cases.rows ("arma(visit | subject, p = 2, q = 2)" :: Cases.structures @ Cases.combinations)
+let models =
+    Cases.rows ("arma(visit | subject, p = 2, q = 2)" :: Cases.structures @ Cases.combinations)
 
 let private vectorNear share (expected: float[]) actual =
     Expect.matrixNear share (Algebra.asColumn expected) (Algebra.asColumn actual)
@@ -20,8 +21,13 @@ let ``each evaluator equals the textbook's`` model =
         let design = Designer.build (Cases.anySpec random model) (Cases.trial 16 random)
         let likelihood, response, theta = Cases.anyPoint random design
         let book, rank = Textbook.Evaluated(likelihood.Model, theta), likelihood.Mean.Rank
-        let weights = Algebra.rowGram (Algebra.init theta.Length 3 (fun _ _ -> Cases.normal random))
-        let hessian, expected, pairTraces = book.Hessian, book.ExpectedHessian, book.PairTraces
+
+        let weights =
+            Algebra.rowGram (Algebra.init theta.Length 3 (fun _ _ -> Cases.normal random))
+
+        let hessian, expected, pairTraces =
+            book.Hessian, book.ExpectedHessian, book.PairTraces
+
         let products, seconds = book.Weighted weights
 
         for evaluator in evaluators likelihood do
@@ -39,7 +45,11 @@ let ``each evaluator equals the textbook's`` model =
 
             for r, own in Array.indexed point.Sensitivities.Value do
                 Expect.allNear 1e-8 (book.PhiSlope r).Data (Algebra.sandwich root (own.Slice(0, 0, rank, rank))).Data
-                Expect.allNear 1e-8 (book.BetaSlope r) (Algebra.scale -1.0 (Algebra.times root (own.Slice(0, rank, rank, 1)))).Data)
+
+                Expect.allNear
+                    1e-8
+                    (book.BetaSlope r)
+                    (Algebra.scale -1.0 (Algebra.times root (own.Slice(0, rank, rank, 1)))).Data)
 
 [<Theory; MemberData(nameof models)>]
 let ``the score and the Hessian equal finite differences`` model =
@@ -48,10 +58,20 @@ let ``the score and the Hessian equal finite differences`` model =
         let likelihood, response, theta = Cases.anyPoint random design
         let at = likelihood.Evaluator.Value 1 response >> Option.get
         let point, step = at theta, 1e-6
-        let moved = Array.init theta.Length (fun r -> [| for by in [ step; -step ] -> at (Array.updateAt r (theta[r] + by) theta) |])
-        let slope r (value: Point -> float) = (value moved.[r].[0] - value moved.[r].[1]) / (2.0 * step)
+
+        let moved =
+            Array.init theta.Length (fun r ->
+                [| for by in [ step; -step ] -> at (Array.updateAt r (theta[r] + by) theta) |])
+
+        let slope r (value: Point -> float) =
+            (value moved.[r].[0] - value moved.[r].[1]) / (2.0 * step)
+
         vectorNear 1e-5 (Array.init theta.Length (fun r -> slope r _.Deviance)) point.Gradient.Value
-        Expect.matrixNear 1e-5 (Algebra.init theta.Length theta.Length (fun r s -> slope r (fun near -> near.Gradient.Value[s]))) point.Hessian.Value)
+
+        Expect.matrixNear
+            1e-5
+            (Algebra.init theta.Length theta.Length (fun r s -> slope r (fun near -> near.Gradient.Value[s])))
+            point.Hessian.Value)
 
 /// The Hessian is quadratic in y, so its mean over the N responses √N·L·e_i, with LL′ = V, is its expectation.
 [<Theory; MemberData(nameof models)>]
@@ -60,8 +80,12 @@ let ``under REML the expected information is the mean of the observed`` model =
         let design = Designer.build (Cases.spec Method.Reml model) (Cases.trial 12 random)
         let likelihood, response, theta = Cases.anyPoint random design
         let size = design.Rows.Length
-        let root = (Algebra.cholesky 0.0 (Algebra.init size size (Marginal.between likelihood.Model theta))).Value
-        let at response = (likelihood.Evaluator.Value 1 response theta).Value
+
+        let root =
+            (Algebra.cholesky 0.0 (Algebra.init size size (Marginal.between likelihood.Model theta))).Value
+
+        let at response =
+            (likelihood.Evaluator.Value 1 response theta).Value
 
         Array.init size (fun i -> Algebra.column (Algebra.scale (sqrt (float size)) root) i)
         |> Array.map (fun y -> (at (Response.create likelihood.Mean "y" y)).Hessian.Value)
@@ -74,10 +98,16 @@ let ``under REML the expected information is the mean of the observed`` model =
 [<InlineData "(time | subject)">]
 [<InlineData "(time | subject) + car1(time | subject)">]
 let ``a large fit is the same to the last bit on any number of threads`` model =
-    let design = Designer.build (Cases.spec Method.Reml model |> Spec.withWeights "w") (Cases.trial 12000 (System.Random 1))
+    let design =
+        Designer.build (Cases.spec Method.Reml model |> Spec.withWeights "w") (Cases.trial 12000 (System.Random 1))
 
     let results threads =
-        let fitted = Fitting.ofDesign { Settings.Default with Threads = threads } design
+        let fitted =
+            Fitting.ofDesign
+                { Settings.Default with
+                    Threads = threads }
+                design
+
         Array.concat [ [| fitted.Point.Deviance |]; fitted.Point.Theta; fitted.Point.Beta.Value ]
 
     Assert.Equal<float>(results 1, results 3)
@@ -85,10 +115,14 @@ let ``a large fit is the same to the last bit on any number of threads`` model =
 [<Fact>]
 let ``the work of an iteration does not grow with the subjects`` () =
     let pseudoSubjects subjects =
-        let design = Designer.build (Cases.spec Method.Reml "us(visit | subject)") (Cases.trial subjects (System.Random 1))
+        let design =
+            Designer.build (Cases.spec Method.Reml "us(visit | subject)") (Cases.trial subjects (System.Random 1))
+
         let likelihood = Likelihood.create 1 design
         let group = Array.exactlyOne (Patterns.find 4 likelihood.Model).Value
-        group.Patterns |> Array.sumBy (fun pattern -> (Compression.compress likelihood.Mean pattern).Kept)
+
+        group.Patterns
+        |> Array.sumBy (fun pattern -> (Compression.compress likelihood.Mean pattern).Kept)
 
     // Fifteen patterns, in each of which X is spanned by the intercept, the arm and the baseline.
     Assert.Equal(45, pseudoSubjects 4000)

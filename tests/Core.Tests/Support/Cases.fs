@@ -10,7 +10,9 @@ open MixedModels.Core
 
 /// Checks a property with FsCheck, over generators from a fixed run of seeds.
 let forRandom count (property: Random -> unit) =
-    let config = Config.QuickThrowOnFailure.WithMaxTest(count).WithReplay(1986UL, 1987UL).WithQuietOnSuccess true
+    let config =
+        Config.QuickThrowOnFailure.WithMaxTest(count).WithReplay(1986UL, 1987UL).WithQuietOnSuccess true
+
     Check.One(config, Prop.forAll (Arb.fromGen (Gen.choose (1, 1_000_000))) (fun seed -> property (Random seed)))
 
 let normal (random: Random) =
@@ -22,7 +24,8 @@ let data name =
 let frame (columns: (string * float[]) list) =
     Frame.ofColumns [ for name, values in columns -> Column.ofNumbers name values ]
 
-let numbers name frame = Column.numbers (Frame.column name frame)
+let numbers name frame =
+    Column.numbers (Frame.column name frame)
 
 let change name (transform: float -> float) frame =
     Frame.withColumn (Column.ofNumbers name (Array.map transform (numbers name frame))) frame
@@ -50,7 +53,17 @@ let trial subjects (random: Random) =
                           0.5 + random.NextDouble()
                           10.0 + baseline + float (subject % 3) + level + slope * float visit + noise |] |]
 
-    [ "subject"; "arm"; "centre"; "rater"; "visit"; "period"; "side"; "time"; "baseline"; "w"; "y" ]
+    [ "subject"
+      "arm"
+      "centre"
+      "rater"
+      "visit"
+      "period"
+      "side"
+      "time"
+      "baseline"
+      "w"
+      "y" ]
     |> List.mapi (fun j name -> name, rows |> Array.map (fun row -> row[j]))
     |> frame
 
@@ -62,13 +75,20 @@ let rationalQuadratic =
            Form.parameter Domain.Variance "noise", 1.0 |]
 
     Custom.define "mine" Sites.Lagged parameters (fun _ theta i j ->
-        theta[0] / (1.0 + float ((i - j) * (i - j)) / (theta[1] * theta[1])) + theta[2] * (if i = j then 1.0 else 0.0))
+        theta[0] / (1.0 + float ((i - j) * (i - j)) / (theta[1] * theta[1]))
+        + theta[2] * (if i = j then 1.0 else 0.0))
 
 let private made =
-    let pattern name entry = name, Algebra.init 4 4 (fun i j -> if entry i j then 1.0 else 0.0)
+    let pattern name entry =
+        name, Algebra.init 4 4 (fun i j -> if entry i j then 1.0 else 0.0)
 
-    Map [ "user-defined", rationalQuadratic
-          "linear", Custom.linear [| pattern "own" (=); pattern "period" (fun i j -> i / 2 = j / 2); pattern "all" (fun _ _ -> true) |]
+    Map
+        [ "user-defined", rationalQuadratic
+          "linear",
+          Custom.linear
+              [| pattern "own" (=)
+                 pattern "period" (fun i j -> i / 2 = j / 2)
+                 pattern "all" (fun _ _ -> true) |]
           "held", Custom.hold "rho" 0.3 (Catalogue.find "ar1h" []) ]
 
 /// Each structure as the residual term, alone. fa0 needs all its factors for that.
@@ -109,7 +129,8 @@ let combinations =
               "(0 + factor(visit) | subject, cov = " + name + ")" ]
 
 let spec method (covariance: string) =
-    let parse text = Formula.parse ("y ~ baseline + factor(arm) * visit + " + text)
+    let parse text =
+        Formula.parse ("y ~ baseline + factor(arm) * visit + " + text)
 
     match made.TryFind covariance with
     | Some structure -> parse "us(visit | subject)" |> Spec.withStructure structure
@@ -124,11 +145,13 @@ let anySpec (random: Random) covariance =
 let fitWith settings method formula frame =
     Fitting.fit settings (Formula.parse formula |> Spec.withMethod method) frame
 
-let fit formula frame = fitWith Settings.Default Method.Reml formula frame
+let fit formula frame =
+    fitWith Settings.Default Method.Reml formula frame
 
 let codes (fitted: Fitted) = fitted.Warnings |> List.map _.Code
 
-let estimates (fitted: Fitted) = fitted.Estimates.Value |> Array.map _.Value
+let estimates (fitted: Fitted) =
+    fitted.Estimates.Value |> Array.map _.Value
 
 /// A design's likelihood, its response, and a θ near its start, inside the domain.
 let anyPoint (random: Random) (design: Design) =
@@ -141,7 +164,12 @@ let anyPoint (random: Random) (design: Design) =
         { Settings = Settings.Default
           Model = likelihood.Model
           Regions = regions
-          At = fun theta -> if Region.containAll regions theta then evaluate theta else None }
+          At =
+            fun theta ->
+                if Region.containAll regions theta then
+                    evaluate theta
+                else
+                    None }
 
     let moments = Starts.moments likelihood.Model response |> Array.map (Form.damp 0.6)
     let start = (Starts.guesses problem moments).Head.Theta
@@ -152,4 +180,5 @@ let anyPoint (random: Random) (design: Design) =
 
     likelihood, response, theta
 
-let rows (cases: string list) = cases |> Seq.map (fun case -> [| box case |])
+let rows (cases: string list) =
+    cases |> Seq.map (fun case -> [| box case |])

@@ -8,19 +8,34 @@ open MixedModels.Core
 let private dense rows columns (entry: int -> int -> float) =
     Matrix<float>.Build.Dense(rows, columns, fun i j -> entry i j)
 
-let private ours (a: Matrix<float>) = Algebra.init a.RowCount a.ColumnCount (fun i j -> a[i, j])
+let private ours (a: Matrix<float>) =
+    Algebra.init a.RowCount a.ColumnCount (fun i j -> a[i, j])
 
 /// ZGZ′ + R.
 let private covariance (model: CovarianceModel) theta =
     let design, variables = model.Design, Form.variables theta
-    let entries (part: Component) = Array.init part.Groups.Length (part.Covariance variables)
-    let residual, random = entries model.Residual, model.Random |> Array.map (_.Component >> entries)
-    let weight row = design.Weights |> Option.fold (fun _ weights -> weights[row]) 1.0
+
+    let entries (part: Component) =
+        Array.init part.Groups.Length (part.Covariance variables)
+
+    let residual, random =
+        entries model.Residual, model.Random |> Array.map (_.Component >> entries)
+
+    let weight row =
+        design.Weights |> Option.fold (fun _ weights -> weights[row]) 1.0
 
     Array2D.init design.Rows.Length design.Rows.Length (fun a b ->
         let group, i, j = model.Residual.GroupOf a, model.SiteOf a, model.SiteOf b
-        let together = design.Residual.Subjects |> Option.exists (fun (_, subjects) -> subjects.Codes[a] = subjects.Codes[b])
-        let own = if a = b || (together && i <> j) then Array.get residual group i j else Dual.Constant 0.0
+
+        let together =
+            design.Residual.Subjects
+            |> Option.exists (fun (_, subjects) -> subjects.Codes[a] = subjects.Codes[b])
+
+        let own =
+            if a = b || (together && i <> j) then
+                Array.get residual group i j
+            else
+                Dual.Constant 0.0
 
         [ for term, g in Array.zip model.Random random do
               if term.Design.Levels.Codes[a] = term.Design.Levels.Codes[b] then
@@ -34,18 +49,26 @@ type Evaluated(model: CovarianceModel, theta: float[]) =
     let size, isReml = design.Rows.Length, design.Spec.Method = Method.Reml
     let numbers = covariance model theta
     let v = dense size size (fun a b -> numbers[a, b].Value)
-    let slope r s = dense size size (fun a b -> Direction.derivative { First = max r s; Second = min r s } numbers[a, b])
+
+    let slope r s =
+        dense size size (fun a b -> Direction.derivative { First = max r s; Second = min r s } numbers[a, b])
+
     let firsts = Array.init count (fun r -> slope r -1)
     let seconds = Array2D.init count count slope
     let full = ModelMatrix.dense (Array.init size id) design.Fixed
-    let x, y = dense size full.Columns (fun i j -> full[i, j]), dense size 1 (fun i _ -> design.Response[i])
+
+    let x, y =
+        dense size full.Columns (fun i j -> full[i, j]), dense size 1 (fun i _ -> design.Response[i])
+
     let w = v.Inverse()
     let wx = w * x
     let phi = (x.Transpose() * wx).Inverse()
     let p = w - wx * phi * wx.Transpose()
     let traced, py = (if isReml then p else w), p * y
     let inner (a: Matrix<float>) (b: Matrix<float>) = a.PointwiseMultiply(b).RowSums().Sum()
-    let gradient (direction: Matrix<float>) = inner traced direction - inner py (direction * py)
+
+    let gradient (direction: Matrix<float>) =
+        inner traced direction - inner py (direction * py)
 
     let pairs (middle: Matrix<float>) =
         let products = firsts |> Array.map (fun first -> middle * first)
@@ -67,14 +90,28 @@ type Evaluated(model: CovarianceModel, theta: float[]) =
 
     member _.Hessian =
         let applied = firsts |> Array.map (fun first -> first * py)
-        ours (dense count count (fun r s -> 2.0 * inner applied[r] (p * applied[s]) + gradient seconds[r, s]) - pairs traced)
 
-    member _.PhiSlope r = ours (phi * wx.Transpose() * firsts[r] * wx * phi)
-    member _.BetaSlope r = (-phi * wx.Transpose() * firsts[r] * py).ToColumnMajorArray()
+        ours (
+            dense count count (fun r s -> 2.0 * inner applied[r] (p * applied[s]) + gradient seconds[r, s])
+            - pairs traced
+        )
+
+    member _.PhiSlope r =
+        ours (phi * wx.Transpose() * firsts[r] * wx * phi)
+
+    member _.BetaSlope r =
+        (-phi * wx.Transpose() * firsts[r] * py).ToColumnMajorArray()
 
     /// Kenward and Roger's two sums, between ΦX′V⁻¹ and V⁻¹XΦ.
     member _.Weighted(weights: Kernels.Matrix) =
         let side = wx * phi
-        let sum term = List.allPairs [ 0 .. count - 1 ] [ 0 .. count - 1 ] |> List.map (fun (r, s) -> weights[r, s] * (term r s: Matrix<float>)) |> List.reduce (+)
+
+        let sum term =
+            List.allPairs [ 0 .. count - 1 ] [ 0 .. count - 1 ]
+            |> List.map (fun (r, s) -> weights[r, s] * (term r s: Matrix<float>))
+            |> List.reduce (+)
+
         let applied = firsts |> Array.map (fun first -> first * side)
-        ours (sum (fun r s -> applied[r].Transpose() * (w * applied[s]))), ours (sum (fun r s -> side.Transpose() * (seconds[r, s] * side)))
+
+        ours (sum (fun r s -> applied[r].Transpose() * (w * applied[s]))),
+        ours (sum (fun r s -> side.Transpose() * (seconds[r, s] * side)))

@@ -66,29 +66,50 @@ let rescue (problem: Problem) (limit: int) (start: Point) (failed: Climb) : Clim
 
     let penalised (weight: float) (theta: float[]) : Point option =
         Chunks.all (regions |> Array.map (fun region -> block region theta))
-        |> Option.bind (fun found -> problem.At theta |> Option.map (fun point -> found |> Array.fold (fun sofar wall -> penalise sofar (weight, wall)) point))
+        |> Option.bind (fun found ->
+            problem.At theta
+            |> Option.map (fun point -> found |> Array.fold (fun sofar wall -> penalise sofar (weight, wall)) point))
 
     let stage (climb: Climb) (weight: float) : Climb =
         let inner =
             { problem with
                 At = penalised weight
-                Settings = { problem.Settings with Algorithm = Algorithm.Auto; Progress = ignore } }
+                Settings =
+                    { problem.Settings with
+                        Algorithm = Algorithm.Auto
+                        Progress = ignore } }
 
-        let reached = Newton.climb inner limit (Climb.start inner (inner.At climb.Point.Theta).Value)
+        let reached =
+            Newton.climb inner limit (Climb.start inner (inner.At climb.Point.Theta).Value)
+
         let point = (problem.At reached.Point.Theta).Value
-        let recorded = if point.Deviance < climb.History.Head.Deviance then Climb.advance problem "barrier" point climb else climb
-        { recorded with Point = point; Ending = reached.Ending }
+
+        let recorded =
+            if point.Deviance < climb.History.Head.Deviance then
+                Climb.advance problem "barrier" point climb
+            else
+                climb
+
+        { recorded with
+            Point = point
+            Ending = reached.Ending }
 
     let isTouched (region: Region) : bool =
-        block region failed.Point.Theta |> Option.forall (fun wall -> wall.Tolerance < 1e-3)
+        block region failed.Point.Theta
+        |> Option.forall (fun wall -> wall.Tolerance < 1e-3)
 
     // A heavy first penalty slides quickly along the wall, but may lead off to a lesser maximum.
     let attempt (power: int) : Climb option =
         let share = pown 0.1 power
-        let back = Array.map2 (fun near far -> near + share * (far - near)) failed.Point.Theta start.Theta
+
+        let back =
+            Array.map2 (fun near far -> near + share * (far - near)) failed.Point.Theta start.Theta
 
         [ for k in power..7 -> pown 0.1 k ]
-        |> List.fold stage { failed with Point = defaultArg (penalised 0.0 back) start }
+        |> List.fold
+            stage
+            { failed with
+                Point = defaultArg (penalised 0.0 back) start }
         |> Some
         |> Option.filter (fun rescued -> rescued.Point.Deviance < failed.Point.Deviance + 1e-5)
 

@@ -106,7 +106,12 @@ module internal Quadratic =
             wide
 
         let own, curvatures =
-            directions root (if kept.Length = count then hessian else Option.map (Algebra.pick kept kept) hessian)
+            directions
+                root
+                (if kept.Length = count then
+                     hessian
+                 else
+                     Option.map (Algebra.pick kept kept) hessian)
 
         let basis = if kept.Length = count then own else widen own
         let slopes = (Algebra.transposeTimes basis (Algebra.asColumn gradient)).Data

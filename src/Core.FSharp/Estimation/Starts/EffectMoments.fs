@@ -15,7 +15,8 @@ let private crossProducts (room: Workspace) (mean: Mean) (term: RandomTerm) (res
     let zz, ze = Batch.zero room size size count, Batch.zero room size 1 count
 
     for i in 0 .. size - 1 do
-        Grouped.addSums codes (ze.Entries.RowRange(i, 1)) (fun row -> mean.Scale row * z[row * size + i] * residuals[row])
+        Grouped.addSums codes (ze.Entries.RowRange(i, 1)) (fun row ->
+            mean.Scale row * z[row * size + i] * residuals[row])
 
         for j in 0..i do
             Grouped.addSums codes (zz.Entries.RowRange(i * size + j, 1)) (fun row ->

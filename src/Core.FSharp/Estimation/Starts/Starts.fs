@@ -80,7 +80,8 @@ let private rescale (problem: Problem) (moments: Moments[]) (scale: int -> float
         if region.Term.IsNone then
             own
         else
-            { Form.damp share own with Variance = fun site -> scale site * own.Variance site })
+            { Form.damp share own with
+                Variance = fun site -> scale site * own.Variance site })
 
 /// Guesses with the random effects far larger, far smaller, and correlated the other way; and with one far the largest.
 let wider (problem: Problem) (moments: Moments[]) : Point list =
@@ -96,9 +97,20 @@ let wider (problem: Problem) (moments: Moments[]) : Point list =
 let rival (problem: Problem) (response: Response) (moments: Moments[]) : Point option =
     let model = problem.Model
 
-    if model.Random.Length > 0 && model.Residual.Form.Dependence <> Dependence.Independent then
-        let random = Array.take (moments.Length - model.Residual.Groups.Length) (rescale problem moments ((fun _ -> 0.03), 0.0))
-        let residual = ofResidual model response.Mean { Residuals = response.Values; Fitted = 0.0 }
+    if
+        model.Random.Length > 0
+        && model.Residual.Form.Dependence <> Dependence.Independent
+    then
+        let random =
+            Array.take (moments.Length - model.Residual.Groups.Length) (rescale problem moments ((fun _ -> 0.03), 0.0))
+
+        let residual =
+            ofResidual
+                model
+                response.Mean
+                { Residuals = response.Values
+                  Fitted = 0.0 }
+
         Some (guesses problem (Array.append random residual)).Head
     else
         None

@@ -109,7 +109,14 @@ let private addWeightedSeconds (weights: Matrix) (block: IBlock) (t: Matrix) (ta
         let weight = weights[d.First, d.Second] * (if d.First = d.Second then 1.0 else 2.0)
         Dense.TransposeMultiply(weight, leading, block.Apply(d, leading), 1.0, target)
 
-let private sums (threads: int) (isLarge: bool) (model: CovarianceModel) (mean: Mean) (solved: Run[]) (transform: Matrix) : Sums =
+let private sums
+    (threads: int)
+    (isLarge: bool)
+    (model: CovarianceModel)
+    (mean: Mean)
+    (solved: Run[])
+    (transform: Matrix)
+    : Sums =
     let count, width, rank = model.Count, mean.Rank + 1, mean.Rank
 
     // Nothing else reads V⁻¹D, so T takes its place.

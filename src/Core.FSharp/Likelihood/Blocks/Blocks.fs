@@ -115,7 +115,10 @@ let private guarded (model: CovarianceModel) (terms: int list) (planned: Planned
         planned
     else
         planned
-        |> Layered.orElse (factorDense model terms planned.Rows >> Option.map (fun block -> block planned.Rows))
+        |> Layered.orElse (
+            factorDense model terms planned.Rows
+            >> Option.map (fun block -> block planned.Rows)
+        )
 
 let private split (planner: Planner) (terms: int list) (rows: int[]) : int[][] =
     connected (Option.toList planner.Subjects @ [ for term in terms -> planner.Terms[term] ]) rows
@@ -177,6 +180,9 @@ let plan (model: CovarianceModel) : Layered[] =
 /// The blocks at a θ, unless V is not positive definite there.
 let evaluate (threads: int) (model: CovarianceModel) (plan: Layered[]) (theta: float[]) : IBlock[] option =
     BlockContext.create threads model theta
-    |> Option.bind (fun context -> plan |> Array.map (fun block -> (Layered.plan model block).At context) |> Chunks.all)
+    |> Option.bind (fun context ->
+        plan
+        |> Array.map (fun block -> (Layered.plan model block).At context)
+        |> Chunks.all)
 
 let at (model: CovarianceModel) (theta: float[]) : IBlock[] option = evaluate 1 model (plan model) theta

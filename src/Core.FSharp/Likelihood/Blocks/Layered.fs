@@ -47,7 +47,10 @@ module internal Layered =
             |> Chunks.all
             |> Option.map (NestedBlock.sideBySide rows)
 
-        if parts.Length = 1 then parts[0] else { Rows = rows; At = at }
+        if parts.Length = 1 then
+            parts[0]
+        else
+            { Rows = rows; At = at }
 
     let private planGround (model: CovarianceModel) (rows: int[]) (ground: Ground) : Planned =
         match ground with
@@ -106,7 +109,8 @@ module internal Layered =
             Layers = inner.Layers @ layers
             Careful = lazy (guard (List.fold (withLayer model) inner.Careful.Value layers)) }
 
-    let private isPlain (block: Layered) : bool = block.Layers.IsEmpty && block.Ground.IsParts
+    let private isPlain (block: Layered) : bool =
+        block.Layers.IsEmpty && block.Ground.IsParts
 
     let private isJoinable (model: CovarianceModel) (block: Layered) : bool =
         model.Residual.Form.Parameters.Length <= FewParameters && not (isPlain block)
@@ -130,14 +134,25 @@ module internal Layered =
             |> orElse (fun context -> block.Careful.Value.At context)
 
     let private joinAlike (parts: Layered[]) : Layered =
-        let collect (pick: Ground -> 'T[]) : 'T[] = parts |> Array.collect (_.Ground >> pick)
+        let collect (pick: Ground -> 'T[]) : 'T[] =
+            parts |> Array.collect (_.Ground >> pick)
 
         { Rows = parts |> Array.collect _.Rows
           Ground =
             match parts[0].Ground with
             | Ground.Diagonal -> Ground.Diagonal
-            | Ground.Series _ -> Ground.Series(collect (function Ground.Series sizes -> sizes | _ -> [||]))
-            | Ground.Parts _ -> Ground.Parts(collect (function Ground.Parts own -> own | _ -> [||]))
+            | Ground.Series _ ->
+                Ground.Series(
+                    collect (function
+                        | Ground.Series sizes -> sizes
+                        | _ -> [||])
+                )
+            | Ground.Parts _ ->
+                Ground.Parts(
+                    collect (function
+                        | Ground.Parts own -> own
+                        | _ -> [||])
+                )
           Layers =
             parts[0].Layers
             |> List.mapi (fun depth layer ->

@@ -128,11 +128,13 @@ type private Slopes(x: Series, innovations: float[], bands: Bands) =
     let parameters, firsts = firstDerivatives x bands
     let kept = lazy (Array.init size bands.Variance, Array.init size bands.Covariance)
 
-    let place (parameter: int) : int = System.Array.IndexOf(parameters, parameter)
+    let place (parameter: int) : int =
+        System.Array.IndexOf(parameters, parameter)
 
     /// The derivative of d_i = v_i - φ_i²·v_(i-1), over d_i.
     let relative (r: Series) (i: int) : float =
-        (r.V[i] - x.Phi[i] * (2.0 * r.Phi[i] * before x.V i + x.Phi[i] * before r.V i)) / innovations[i]
+        (r.V[i] - x.Phi[i] * (2.0 * r.Phi[i] * before x.V i + x.Phi[i] * before r.V i))
+        / innovations[i]
 
     /// V⁻¹ has three diagonals, so only those of V_rs count.
     let secondTrace (direction: Direction) : float =
@@ -157,9 +159,16 @@ type private Slopes(x: Series, innovations: float[], bands: Bands) =
             let variances, covariances = kept.Value
 
             let unmixed (i: int) : float =
-                Direction.derivative direction covariances[i] - r.Phi[i] * before s.V i - s.Phi[i] * before r.V i
+                Direction.derivative direction covariances[i]
+                - r.Phi[i] * before s.V i
+                - s.Phi[i] * before r.V i
 
-            applySecond x r s (derive x (Array.map (Direction.derivative direction) variances) (Array.init size unmixed)) b
+            applySecond
+                x
+                r
+                s
+                (derive x (Array.map (Direction.derivative direction) variances) (Array.init size unmixed))
+                b
         | _ -> Matrix(b.Rows, b.Columns)
 
     member _.Trace(direction: Direction) : float =
@@ -187,14 +196,24 @@ type private Slopes(x: Series, innovations: float[], bands: Bands) =
 
 /// From the covariance of two rows, without and with derivatives. Series lie one after another, each in order of time.
 /// `earlier` has the row before each, or -1 where a series starts.
-let create (rows: int[]) (earlier: int[]) (value: int -> int -> Dual) (entry: Lazy<int -> int -> Dual>) : IBlock option =
+let create
+    (rows: int[])
+    (earlier: int[])
+    (value: int -> int -> Dual)
+    (entry: Lazy<int -> int -> Dual>)
+    : IBlock option =
     let v, phi, innovations =
         Array.zeroCreate rows.Length, Array.zeroCreate rows.Length, Array.zeroCreate rows.Length
 
     let mutable least = 1.0
 
     for i in 0 .. rows.Length - 1 do
-        let covariance = if earlier[i] < 0 then 0.0 else (value rows[i] earlier[i]).Value
+        let covariance =
+            if earlier[i] < 0 then
+                0.0
+            else
+                (value rows[i] earlier[i]).Value
+
         v[i] <- (value rows[i] rows[i]).Value
         phi[i] <- covariance / v[max 0 (i - 1)]
         innovations[i] <- v[i] - phi[i] * covariance
@@ -215,7 +234,12 @@ let create (rows: int[]) (earlier: int[]) (value: int -> int -> Dual) (entry: La
                  { V = v; Phi = phi },
                  innovations,
                  { Variance = fun i -> entry rows[i] rows[i]
-                   Covariance = fun i -> if earlier[i] < 0 then Dual.Constant 0.0 else entry rows[i] earlier[i] }
+                   Covariance =
+                     fun i ->
+                         if earlier[i] < 0 then
+                             Dual.Constant 0.0
+                         else
+                             entry rows[i] earlier[i] }
              ))
 
     if tolerance > 0.0 then

@@ -157,7 +157,12 @@ module internal NestedBlock =
 
                 member _.Apply(direction, b) =
                     if own.Value.Has direction then
-                        addByLevel starts 1.0 z (own.Value.Apply(direction, byLevel starts z b)) (Matrix(b.Rows, b.Columns))
+                        addByLevel
+                            starts
+                            1.0
+                            z
+                            (own.Value.Apply(direction, byLevel starts z b))
+                            (Matrix(b.Rows, b.Columns))
                     else
                         inner.Apply(direction, b)
 

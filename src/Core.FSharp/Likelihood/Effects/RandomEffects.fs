@@ -39,10 +39,16 @@ let private effects (model: CovarianceModel) (row: int) (theta: Dual[]) : int ->
 let private whiten (g: Matrix) (variance: float) (reduced: Reduced) : Whitened =
     let size, lanes = g.Rows, reduced.R.Lanes
     use room = new Workspace()
-    let v = Batch.times room (Batch.timesShared room reduced.R g) (Batch.transpose room reduced.R)
+
+    let v =
+        Batch.times room (Batch.timesShared room reduced.R g) (Batch.transpose room reduced.R)
+
     Batch.addToDiagonal (fun _ -> variance) v
     let root = Batch.cholesky room v
-    let z, data = Batch.solveLower room root reduced.R, Batch.solveLower room root reduced.Data
+
+    let z, data =
+        Batch.solveLower room root reduced.R, Batch.solveLower room root reduced.Data
+
     let transposed = Batch.transpose room z
     let mutable logs, largest = 0.0, variance
 
@@ -127,7 +133,8 @@ let private cellSums (threads: int) (cells: Dual[]) (rows: int) (transform: Matr
         let inner =
             Cells.pairs
                 size
-                (sum last last (fun room part -> Algebra.timesTransposed (mixed room information part) (mixed room mix part)))
+                (sum last last (fun room part ->
+                    Algebra.timesTransposed (mixed room information part) (mixed room mix part)))
 
         let border = slopes mix
         Algebra.init cells.Length cells.Length (fun i j -> if max i j = last then border[min i j] else inner[i, j])

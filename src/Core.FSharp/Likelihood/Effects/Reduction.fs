@@ -35,7 +35,8 @@ module internal Reduction =
         let along = Matrix(1, r.Lanes)
 
         for j in 0 .. size - 1 do
-            let wholes = Array.init r.Lanes (fun lane -> squares q j starts[lane] (starts[lane + 1] - 1))
+            let wholes =
+                Array.init r.Lanes (fun lane -> squares q j starts[lane] (starts[lane + 1] - 1))
 
             for _ in 1..2 do
                 for k in 0 .. j - 1 do

@@ -21,7 +21,10 @@ let private covariance (model: CovarianceModel) (group: PatternGroup) (theta: Du
 
 /// T′AT for every cell A, from T laid out with a row for each pseudo-subject.
 let private sensitivities (threads: int) (sites: int) (width: int) (solved: Solved[]) : Matrix =
-    let firsts = solved |> Array.scan (fun first part -> first + (part.Whitened.Stack.Patterns |> Array.sumBy _.Kept)) 0
+    let firsts =
+        solved
+        |> Array.scan (fun first part -> first + (part.Whitened.Stack.Patterns |> Array.sumBy _.Kept)) 0
+
     use room = new Workspace()
     let wide = room.Blank(Array.last firsts, sites * width)
 
@@ -43,7 +46,9 @@ let private sensitivities (threads: int) (sites: int) (width: int) (solved: Solv
 
         reach
 
-    let reach = Chunks.init threads solved.Length spread |> Array.reduce (Array.map2 max)
+    let reach =
+        Chunks.init threads solved.Length spread |> Array.reduce (Array.map2 max)
+
     let result = Workspace.Heap.Blank(Cells.count sites, Cells.count width)
 
     // Subjects who have left by a visit come last, and add nothing to its row.
@@ -81,7 +86,10 @@ let private cellSums (threads: int) (cells: Dual[]) (sites: int) (width: int) (s
 
         let join (rows: Solved -> Matrix) : Matrix =
             let joined = room.Blank(Array.last firsts, cells.Length)
-            solved |> Array.iteri (fun i part -> (rows part).CopyTo(joined.RowRange(firsts[i], part.Inverses.Rows)))
+
+            solved
+            |> Array.iteri (fun i part -> (rows part).CopyTo(joined.RowRange(firsts[i], part.Inverses.Rows)))
+
             joined
 
         Cells.pairs sites (Algebra.transposeTimesIn room (join _.Inverses) (join (Stack.mixed room mix)))

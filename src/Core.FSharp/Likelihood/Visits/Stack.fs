@@ -64,7 +64,10 @@ module internal Stack =
     let whiten (sigma: Matrix) (stack: Stack) : Whitened option =
         let count, last = stack.Patterns.Length, stack.Data.Columns - 1
         use room = new Workspace()
-        let rows, inverses = room.Blank(stack.Data.Rows, stack.Data.Columns), Array.zeroCreate count
+
+        let rows, inverses =
+            room.Blank(stack.Data.Rows, stack.Data.Columns), Array.zeroCreate count
+
         let mutable logDeterminant, rest, tolerance, index = 0.0, 0.0, 1.0, 0
 
         while tolerance > 0.0 && index < count do
@@ -105,7 +108,9 @@ module internal Stack =
     /// T = V⁻¹[XF, e], shaped like the stack's data. It is cheaper to form again than to keep.
     let solution (room: Workspace) (transform: Matrix) (whitened: Whitened) : Matrix =
         let stack = whitened.Stack
-        let turned, t = Algebra.timesIn room stack.Data transform, room.Blank(stack.Data.Rows, stack.Data.Columns)
+
+        let turned, t =
+            Algebra.timesIn room stack.Data transform, room.Blank(stack.Data.Rows, stack.Data.Columns)
 
         for index in 0 .. stack.Patterns.Length - 1 do
             Dense.Multiply(1.0, whitened.Inverses[index], stack.Part(turned, index), 0.0, stack.Part(t, index))
@@ -114,7 +119,9 @@ module internal Stack =
 
     let solve (sites: int) (transform: Matrix) (whitened: Whitened) : Solved =
         use room = new Workspace()
-        let stack, width, t = whitened.Stack, transform.Rows, solution room transform whitened
+
+        let stack, width, t =
+            whitened.Stack, transform.Rows, solution room transform whitened
 
         let cells () : Matrix =
             Matrix(stack.Patterns.Length, Cells.count sites)
