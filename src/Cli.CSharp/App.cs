@@ -36,6 +36,7 @@ internal static class App
         foreach (var command in Commands)
         {
             command.Definition.Options.Add(Printer.Format);
+            Exports.AddTo(command);
             root.Subcommands.Add(command.Definition);
         }
 
@@ -61,6 +62,7 @@ internal static class App
         }
 
         var session = new Session(parsed, terminal, cancellation);
+        Exports.Check(session);
         var outcome = command.Run(session);
         Printer.Print(outcome, session, terminal);
         if (outcome.Converged)

@@ -1,30 +1,41 @@
-using System.Net;
-
 namespace MixedModels.Cli;
 
-/// <summary>An outcome as one page that needs no other file.</summary>
-internal static class HtmlPage
+/// <summary>An outcome's plots and page. Only this class touches the plotting assemblies, so other runs never load them.</summary>
+internal sealed class HtmlPage
 {
-    public static string Render(Outcome outcome, Session session) => $$"""
-        <!DOCTYPE html>
-        <html lang="en">
-        <head>
-        <meta charset="utf-8">
-        <title>MixedModels report</title>
-        <style>
-        body { font: 15px/1.4 system-ui, sans-serif; max-width: 60rem; margin: 2rem auto; padding: 0 1rem; }
-        table { border-collapse: collapse; font-variant-numeric: tabular-nums; }
-        th, td { padding: 0.15rem 0.7rem; text-align: left; }
-        th { border-bottom: 1px solid; }
-        .number { text-align: right; }
-        .warning { border-left: 4px solid #e69f00; padding-left: 0.7rem; }
-        </style>
-        </head>
-        <body>
-        {{string.Concat(outcome.Results.Select(result => result.ToHtml()))}}
-        <footer><code>mixedmodels {{WebUtility.HtmlEncode(string.Join(' ', session.Words))}}</code></footer>
-        </body>
-        </html>
+    private readonly Outcome outcome;
+    private readonly Plot[] plots;
 
-        """;
+    public HtmlPage(Outcome outcome, string? time, string? by)
+    {
+        this.outcome = outcome;
+
+        // A fit's own plots already show its random effects.
+        plots = [.. outcome.Results.Where(result => result is not RandomEffects).SelectMany(result => result.Plots(time, by))];
+    }
+
+    public string Render(IEnumerable<string> words) =>
+        new HtmlReport([.. outcome.Results]) { Plots = plots, Source = CommandLine(words) }.ToHtml();
+
+    /// <summary>Names each file for its kind of plot, and numbers a kind's later ones.</summary>
+    public void SavePlots(string folder, string extension)
+    {
+        if (plots.Length == 0)
+        {
+            throw new UsageException("These results have no plots. Leave out --save-plots.");
+        }
+
+        Directory.CreateDirectory(folder);
+        foreach (var (place, plot) in plots.GroupBy(plot => plot.Name).SelectMany(kind => kind.Index()))
+        {
+            plot.Save(Path.Combine(folder, $"{plot.Name}{(place == 0 ? "" : $"-{place + 1}")}.{extension}"));
+        }
+    }
+
+    /// <summary>The command as a POSIX shell would need it, with an option a line.</summary>
+    private static string CommandLine(IEnumerable<string> words) => "mixedmodels" + string.Concat(words.Select(word =>
+        (word.StartsWith("--", StringComparison.Ordinal) ? " \\\n    " : " ")
+        + (word != "" && word.All(letter => char.IsAsciiLetterOrDigit(letter) || "-_./=,:+".Contains(letter))
+            ? word
+            : "'" + word.Replace("'", @"'\''", StringComparison.Ordinal) + "'")));
 }

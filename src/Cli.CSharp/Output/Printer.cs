@@ -17,6 +17,8 @@ internal static class Printer
 
     public static void Print(Outcome outcome, Session session, Terminal terminal)
     {
+        var page = new Lazy<HtmlPage>(() => Exports.Page(outcome, session));
+        Exports.Save(outcome, session, page);
         switch (session.Get(Format))
         {
             case Style.Json:
@@ -24,7 +26,7 @@ internal static class Printer
                 terminal.OpenOutput().Write(document);
                 break;
             case Style.Html:
-                terminal.Print(HtmlPage.Render(outcome, session));
+                terminal.Print(page.Value.Render(session.Words));
                 break;
             default:
                 terminal.Print(string.Join('\n', outcome.Results.Select(result => result.ToText())));
