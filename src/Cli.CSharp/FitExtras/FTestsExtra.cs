@@ -5,7 +5,7 @@ namespace MixedModels.Cli;
 /// <summary>F tests of terms and of the user's own hypothesis.</summary>
 internal sealed class FTestsExtra : IFitExtra
 {
-    private readonly Option<AnovaType?> anova = Choice.Of<AnovaType?>(
+    private readonly Choice<AnovaType?> anova = Choice.Of<AnovaType?>(
         "--anova",
         "The type of F tests for the fixed terms.",
         ("none", null),

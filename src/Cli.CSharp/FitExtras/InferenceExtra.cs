@@ -5,7 +5,7 @@ namespace MixedModels.Cli;
 /// <summary>The choices that all tests and limits share.</summary>
 internal sealed class InferenceExtra : IFitExtra
 {
-    private readonly Option<DfMethod> df = Choice.Of(
+    private readonly Choice<DfMethod> df = Choice.Of(
         "--df",
         "How to find degrees of freedom.",
         ("satterthwaite", DfMethod.Satterthwaite),
@@ -14,7 +14,7 @@ internal sealed class InferenceExtra : IFitExtra
         ("between-within", DfMethod.BetweenWithin),
         ("residual", DfMethod.Residual));
 
-    private readonly Option<Vcov> vcov = Choice.Of(
+    private readonly Choice<Vcov> vcov = Choice.Of(
         "--vcov",
         "The covariance of the coefficients.",
         ("model", Vcov.Model),
@@ -23,7 +23,7 @@ internal sealed class InferenceExtra : IFitExtra
         ("cr2", Vcov.Cr2),
         ("cr3", Vcov.Cr3));
 
-    private readonly Option<Information> information = Choice.Of(
+    private readonly Choice<Information> information = Choice.Of(
         "--information",
         "The information matrix of the covariance parameters.",
         ("observed", Information.Observed),

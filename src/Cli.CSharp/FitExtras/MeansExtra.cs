@@ -11,7 +11,7 @@ internal sealed class MeansExtra : IFitExtra
         HelpName = "COLUMNS",
     };
 
-    private readonly Option<MeanWeights> weights = Choice.Of(
+    private readonly Choice<MeanWeights> weights = Choice.Of(
         "--mean-weights",
         "How means average over other columns.",
         ("equal", MeanWeights.Equal),
@@ -45,9 +45,9 @@ internal sealed class MeansExtra : IFitExtra
     private readonly Option<double?> nullValue = Numbers.Real(
         "--null", "What contrasts are tested against, on the scale of the model's response. The default is 0.");
 
-    private readonly Option<Alternative> alternative = Alternatives("The side of the contrasts' tests and limits.");
+    private readonly Choice<Alternative> alternative = Alternatives("The side of the contrasts' tests and limits.");
 
-    private readonly Option<Adjustment> adjust = Choice.Of(
+    private readonly Choice<Adjustment> adjust = Choice.Of(
         "--adjust",
         "How contrasts allow for their number.",
         ("none", Adjustment.None),
@@ -62,7 +62,7 @@ internal sealed class MeansExtra : IFitExtra
 
     private Option[] NeedContrasts => [nullValue, alternative, adjust];
 
-    public static Option<Alternative> Alternatives(string description) => Choice.Of(
+    public static Choice<Alternative> Alternatives(string description) => Choice.Of(
         "--alternative",
         description,
         ("two-sided", Alternative.TwoSided),

@@ -11,13 +11,13 @@ internal static class FileOptions
     private static readonly Option<string?> Separator = Text(
         "--separator", "CHAR", "What separates fields: comma, semicolon, tab, bar, space, or any one character.");
 
-    private static readonly Option<char?> DecimalMark = Choice.Of<char?>(
+    private static readonly Choice<char?> DecimalMark = Choice.Of<char?>(
         "--decimal", "The decimal mark.", ("auto", null), ("point", '.'), ("comma", ','));
 
     private static readonly Option<string?> Encoding = Text(
         "--encoding", "NAME", "The text's encoding, such as windows-1251 or shift_jis.");
 
-    private static readonly Option<DateOrder?> Dates = Choice.Of<DateOrder?>(
+    private static readonly Choice<DateOrder?> Dates = Choice.Of<DateOrder?>(
         "--dates",
         "The order of day, month and year.",
         ("auto", null),

@@ -5,7 +5,7 @@ namespace MixedModels.Cli;
 /// <summary>The options that complete a formula, and that say how to fit it.</summary>
 internal static class ModelOptions
 {
-    private static readonly Option<Method> Likelihood = Choice.Of(
+    private static readonly Choice<Method> Likelihood = Choice.Of(
         "--method", "The likelihood to maximise.", ("reml", Method.Reml), ("ml", Method.Ml));
 
     private static readonly Option<string> Weights = new("--weights")
@@ -26,7 +26,7 @@ internal static class ModelOptions
     private static readonly Option<string[]> Fallback = Texts.Repeated(
         "--fallback", "STRUCTURE", "A residual structure to try if the one before cannot be fitted.");
 
-    private static readonly Option<Algorithm> Steps = Choice.Of(
+    private static readonly Choice<Algorithm> Steps = Choice.Of(
         "--algorithm",
         "How to climb the likelihood.",
         ("auto", Algorithm.Auto),
@@ -35,7 +35,7 @@ internal static class ModelOptions
         ("em", Algorithm.Em),
         ("em-scoring", Algorithm.EmScoring));
 
-    private static readonly Option<Acceleration> Accelerate = Choice.Of(
+    private static readonly Choice<Acceleration> Accelerate = Choice.Of(
         "--accelerate",
         "How to speed up EM.",
         ("none", Acceleration.None),

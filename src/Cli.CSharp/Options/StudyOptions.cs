@@ -28,7 +28,7 @@ internal static class StudyOptions
     private static readonly Option<double?> Null = Numbers.Real(
         "--null", "What differences and contrasts are tested against. The default is 0.");
 
-    private static readonly Option<Alternative> Side =
+    private static readonly Choice<Alternative> Side =
         MeansExtra.Alternatives("The side of the differences' and contrasts' tests.");
 
     private static readonly Option<double?> Alpha =

@@ -12,7 +12,7 @@ internal static class Printer
         Html,
     }
 
-    public static Option<Style> Format { get; } = Choice.Of(
+    public static Choice<Style> Format { get; } = Choice.Of(
         "--format", "How to print the results.", ("text", Style.Text), ("json", Style.Json), ("html", Style.Html));
 
     public static void Print(Outcome outcome, Session session, Terminal terminal)

@@ -17,6 +17,8 @@ internal sealed class Session(ParseResult parsed, Terminal terminal, Cancellatio
     public T? Get<T>(Option<T> option) =>
         option is DefaultedOption<T> defaulted && !Has(option) ? defaulted.Default : parsed.GetValue(option);
 
+    public T Get<T>(Choice<T> choice) => choice.ValueOf(Get<string>(option: choice)!);
+
     public T Get<T>(Argument<T> argument) => parsed.GetRequiredValue(argument);
 
     public T? GetIfGiven<T>(Argument<T> argument) => parsed.GetValue(argument);
