@@ -7,8 +7,7 @@ open MixedModels.Core
 let private dense (a: MixedModels.Kernels.Matrix) =
     Matrix<float>.Build.Dense(a.Rows, a.Columns, fun i j -> a[i, j])
 
-let private sum (matrices: Matrix<float> seq) =
-    Seq.reduce (fun (a: Matrix<float>) b -> a + b) matrices
+let private sum (matrices: Matrix<float> seq) : Matrix<float> = Seq.reduce (+) matrices
 
 let private power (exponent: float) (a: Matrix<float>) =
     let parts = ((a + a.Transpose()) * 0.5).Evd Symmetricity.Symmetric
@@ -25,7 +24,7 @@ type Model(fitted: Fitted) =
 
     let moved (step: float[]) =
         let entry = Marginal.between fitted.Covariance (Array.map2 (+) theta step)
-        Matrix<float>.Build.Dense(n, n, fun i j -> entry i j)
+        Matrix<float>.Build.Dense(n, n, entry)
 
     let v = moved (Array.zeroCreate theta.Length)
     let inverse = v.Inverse()

@@ -6,7 +6,7 @@ open MixedModels
 open MixedModels.Core
 
 let private dense rows columns (entry: int -> int -> float) =
-    Matrix<float>.Build.Dense(rows, columns, fun i j -> entry i j)
+    Matrix<float>.Build.Dense(rows, columns, entry)
 
 let private ours (a: Matrix<float>) =
     Algebra.init a.RowCount a.ColumnCount (fun i j -> a[i, j])

@@ -24,7 +24,7 @@ module internal Chart =
         | Domain.Correlation -> asin value, Dual.Sin, false
         | Domain.PositiveVariance
         | Domain.Range -> log value, Dual.Exp, true
-        | Domain.Decay -> log (-log value), (fun phi -> Dual.Exp(-Dual.Exp phi)), true
+        | Domain.Decay -> log (-log value), Dual.Exp >> (~-) >> Dual.Exp, true
 
     let private natural (values: float[]) : Chart =
         { Origin = values

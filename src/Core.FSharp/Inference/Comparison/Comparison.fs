@@ -110,7 +110,7 @@ module internal Comparing =
 
         if large.Design.Spec.Method = Method.Reml && not means.IsSame then
             Refuse.model (
-                $"REML likelihoods can be compared only where the fixed terms are the same and coded alike, and those of "
+                "REML likelihoods can be compared only where the fixed terms are the same and coded alike, and those of "
                 + $"'{smaller.Formula}' and '{larger.Formula}' differ. Fit the models by ML (--method ml)."
             )
 

@@ -26,10 +26,10 @@ let inline private truth (a: float) (b: float) (holds: bool) : float =
 
 let private operation (operator: string) : float -> float -> float =
     match operator with
-    | "+" -> fun a b -> a + b
-    | "-" -> fun a b -> a - b
-    | "*" -> fun a b -> a * b
-    | "/" -> fun a b -> a / b
+    | "+" -> (+)
+    | "-" -> (-)
+    | "*" -> (*)
+    | "/" -> (/)
     | "^" -> fun a b -> if b = 2.0 then a * a else Math.Pow(a, b)
     | "==" -> fun a b -> truth a b (a = b)
     | "!=" -> fun a b -> truth a b (a <> b)

@@ -90,7 +90,7 @@ let private continued (seen: Column) (fresh: Column) (rows: int[]) (layout: Layo
             Array.forall id (Array.mapi (fun place -> isAt (float place)) values)
             && wanted |> Array.forall (fun value -> isAt (Math.Round(steps value)) value)
         then
-            let places = wanted |> Array.map (fun value -> int (Math.Round(steps value)))
+            let places = wanted |> Array.map (steps >> round >> int)
 
             let first, last =
                 min 0 (Array.min places), max (values.Length - 1) (Array.max places)

@@ -127,8 +127,8 @@ module internal Truth =
         Array.iter2 Form.requireValid wanted theta
         let changed = { truth with Theta = theta }
         // Making the sampler refuses a matrix that is no covariance.
-        let _: RandomStream -> float[] =
-            sampler changed (Array.init truth.Design.Rows.Length id) truth.Design
+        sampler changed (Array.init truth.Design.Rows.Length id) truth.Design
+        |> ignore<RandomStream -> float[]>
 
         changed
 
@@ -162,8 +162,8 @@ module internal Truth =
     let withDropout (rule: DropoutRule) (truth: Truth) : Truth =
         Missingness.check rule
 
-        let _: RandomStream -> float[] -> float[] =
-            Missingness.create rule truth.Design truth.Frame
+        Missingness.create rule truth.Design truth.Frame
+        |> ignore<RandomStream -> float[] -> float[]>
 
         { truth with Dropout = rule }
 
