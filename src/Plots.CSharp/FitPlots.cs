@@ -16,7 +16,7 @@ public static class FitPlots
     /// The model's column that splits the panels, or several joined by colons; empty for one panel. The default is a
     /// factor such as the treatment arm.
     /// </param>
-    /// <param name="subject">The model's column whose levels each get a line. The default is the fit's subjects.</param>
+    /// <param name="subject">The model's column whose levels each get a line, in place of its subjects.</param>
     /// <exception cref="InputException">A column is not in the model, or would give more than 12 panels.</exception>
     public static Plot PlotProfiles(this Fit fit, string? time = null, string? by = null, string? subject = null) =>
         new("profiles", ProfileChart.Of(Required(fit), time, by, subject).Marked(fit.Converged));
@@ -25,14 +25,14 @@ public static class FitPlots
     /// <param name="fit">The fit.</param>
     /// <exception cref="ModelException">The model has no subjects.</exception>
     public static Plot PlotCorrelation(this Fit fit) =>
-        new("correlation", CorrelationCharts.HeatMap(Required(fit)).Marked(fit.Converged));
+        new("correlation", HeatMap.Of(Required(fit)).Marked(fit.Converged));
 
     /// <summary>The fitted correlation at each lag against the empirical one, with a panel for each group.</summary>
     /// <param name="fit">The fit.</param>
     /// <param name="time">The model's column that lags are measured in. The default is as for the profiles.</param>
     /// <exception cref="MixedModelsException">No subject has two rows, or the column is not in the model.</exception>
     public static Plot PlotCorrelationByLag(this Fit fit, string? time = null) =>
-        new("correlation-by-lag", CorrelationCharts.ByLag(Required(fit), time).Marked(fit.Converged));
+        new("correlation-by-lag", LagChart.Of(Required(fit), time).Marked(fit.Converged));
 
     /// <summary>Residuals against fitted values.</summary>
     /// <param name="fit">The fit.</param>
@@ -53,14 +53,17 @@ public static class FitPlots
     {
         Fit[] fits = [Required(fit), .. List(others)];
         var repeat = fits.DistinctBy(each => each.Algorithm).Count() < fits.Length;
-        return fits.Select((each, place) => (repeat ? $"{place + 1}: {each.Algorithm}" : each.Algorithm, each)).PlotConvergence();
+        return fits.Select((each, place) => (repeat ? $"{place + 1}: {each.Algorithm}" : each.Algorithm, each))
+            .PlotConvergence();
     }
 
     /// <summary>The deviance by iteration, for fits with names of your own.</summary>
     /// <param name="fits">Each fit's name in the legend, and the fit.</param>
     /// <exception cref="InputException">There are no fits.</exception>
     public static Plot PlotConvergence(this IEnumerable<(string Name, Fit Fit)> fits) =>
-        new("convergence", CourseCharts.Convergence([.. Required(fits).Select(each => (Required(each.Name), Required(each.Fit)))]));
+        new(
+            "convergence",
+            CourseCharts.Convergence([.. Required(fits).Select(each => (Required(each.Name), Required(each.Fit)))]));
 
     /// <summary>The same, for F#'s pairs.</summary>
     /// <inheritdoc cref="PlotConvergence(IEnumerable{ValueTuple{string, Fit}})"/>

@@ -37,7 +37,9 @@ public sealed class HtmlReport
     public int MaxRows
     {
         get;
-        init => field = value >= 0 ? value : throw new ArgumentOutOfRangeException(nameof(MaxRows), "It must be 0 or more.");
+        init =>
+            field =
+                value >= 0 ? value : throw new ArgumentOutOfRangeException(nameof(MaxRows), "It must be 0 or more.");
     } = 1000;
 
     /// <summary>The whole page, in which all text is escaped.</summary>

@@ -66,12 +66,16 @@ public sealed class Plot
     /// <summary>Writes the plot to a file, in place of any that is there.</summary>
     /// <param name="path">A name that ends in <c>.svg</c> or <c>.png</c>.</param>
     /// <exception cref="InputException">The name has another ending, or the file cannot be written.</exception>
-    public void Save(string path) => OutputFile.Write(path, Path.GetExtension(Required(path)).ToUpperInvariant() switch
-    {
-        ".SVG" => System.Text.Encoding.UTF8.GetBytes(ToSvg()),
-        ".PNG" => ToPng(),
-        _ => throw new InputException($"A plot is saved as SVG or PNG, but '{path}' names neither. End the name in .svg or .png."),
-    });
+    public void Save(string path) =>
+        OutputFile.Write(
+            path,
+            Path.GetExtension(Required(path)).ToUpperInvariant() switch
+            {
+                ".SVG" => System.Text.Encoding.UTF8.GetBytes(ToSvg()),
+                ".PNG" => ToPng(),
+                _ => throw new InputException(
+                    $"A plot is saved as SVG or PNG, but '{path}' names neither. End the name in .svg or .png."),
+            });
 
     /// <summary>The title, and how to see the plot.</summary>
     public override string ToString() => $"Plot: {Rendering.Printable(Title)}. To see it, call Save(\"{Name}.svg\").";

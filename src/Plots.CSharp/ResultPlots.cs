@@ -9,7 +9,7 @@ public static class ResultPlots
     /// <summary>Least-squares means with their confidence intervals.</summary>
     /// <param name="means">The means.</param>
     public static Plot Plot(this LeastSquaresMeans means) =>
-        new("means", EstimateCharts.Means(Required(means)).Marked(means.Analysis.Fitted.Converged));
+        new("means", MeansChart.Of(Required(means)).Marked(means.Analysis.Fitted.Converged));
 
     /// <summary>Differences, ratios or other contrasts, with their confidence intervals and the null value.</summary>
     /// <param name="contrasts">The contrasts, or some of them.</param>
@@ -17,18 +17,19 @@ public static class ResultPlots
     public static Plot Plot(this IEnumerable<Contrast> contrasts)
     {
         Contrast[] all = [.. List(contrasts)];
-        return new("contrasts", EstimateCharts.Contrasts(all).Marked(all[0].ToReport()));
+        return new("contrasts", ContrastChart.Of(all).Marked(all[0].ToReport()));
     }
 
     /// <summary>A heat map of the correlations.</summary>
     /// <param name="covariance">A fit's G or R, or the covariance of some rows.</param>
-    public static Plot Plot(this FittedCovariance covariance) => new("correlation", CorrelationCharts.HeatMap(Required(covariance)));
+    public static Plot Plot(this FittedCovariance covariance) =>
+        new("correlation", HeatMap.Of(Required(covariance)));
 
     /// <summary>Predicted random effects in order, with 95% prediction intervals.</summary>
     /// <param name="effects">The effects.</param>
     /// <exception cref="InputException">There are none.</exception>
     public static Plot Plot(this RandomEffects effects) =>
-        new("random-effects", EstimateCharts.Effects(Required(effects)).Marked(effects.ToReport()));
+        new("random-effects", EffectsChart.Of(Required(effects)).Marked(effects.ToReport()));
 
     /// <summary>Each subject's Mahalanobis distance, with the most extreme named.</summary>
     /// <param name="distances">The distances.</param>
@@ -48,24 +49,25 @@ public static class ResultPlots
     /// <param name="comparison">The models.</param>
     public static Plot Plot(this Comparison comparison) => new("criteria", CourseCharts.Criteria(Required(comparison)));
 
-    /// <summary>Every plot that suits a result and needs no refitting, as a report shows them. There may be none.</summary>
+    /// <summary>The plots that a report shows for a result. They need no refitting, and there may be none.</summary>
     /// <param name="result">A fit, or any other result.</param>
     /// <param name="time">For a fit, as in <see cref="FitPlots.PlotProfiles"/>.</param>
     /// <param name="by">For a fit, as in <see cref="FitPlots.PlotProfiles"/>.</param>
     /// <exception cref="InputException">A column is not in the model, or would give more than 12 panels.</exception>
-    public static IReadOnlyList<Plot> Plots(this Reportable result, string? time = null, string? by = null) => Required(result) switch
-    {
-        Fit fit => [.. OfFit(fit, time, by)],
-        LeastSquaresMeans means => [means.Plot()],
-        ResultList<Contrast> { Count: > 0 } contrasts => [contrasts.Plot()],
-        FittedCovariance { Labels.Count: > 1 } covariance => [covariance.Plot()],
-        RandomEffects { Count: > 0 } effects => [effects.Plot()],
-        ResultList<SubjectDistance> distances => [distances.Plot()],
-        ResultList<SubjectInfluence> influence => [influence.Plot()],
-        PowerCurve curve => [curve.Plot()],
-        Comparison comparison => [comparison.Plot()],
-        _ => [],
-    };
+    public static IReadOnlyList<Plot> Plots(this Reportable result, string? time = null, string? by = null) =>
+        Required(result) switch
+        {
+            Fit fit => [.. OfFit(fit, time, by)],
+            LeastSquaresMeans means => [means.Plot()],
+            ResultList<Contrast> { Count: > 0 } contrasts => [contrasts.Plot()],
+            FittedCovariance { Labels.Count: > 1 } covariance => [covariance.Plot()],
+            RandomEffects { Count: > 0 } effects => [effects.Plot()],
+            ResultList<SubjectDistance> distances => [distances.Plot()],
+            ResultList<SubjectInfluence> influence => [influence.Plot()],
+            PowerCurve curve => [curve.Plot()],
+            Comparison comparison => [comparison.Plot()],
+            _ => [],
+        };
 
     /// <summary>A fit that did not converge gets no diagnostics, since they would mean nothing.</summary>
     private static IEnumerable<Plot> OfFit(Fit fit, string? time, string? by)
@@ -81,7 +83,9 @@ public static class ResultPlots
                 yield return fit.PlotCorrelationByLag(time);
             }
 
-            var kind = fit.Residuals().Normalised.Any(double.IsFinite) ? ResidualKind.Normalised : ResidualKind.Marginal;
+            var kind = fit.Residuals().Normalised.Any(double.IsFinite)
+                ? ResidualKind.Normalised
+                : ResidualKind.Marginal;
             yield return fit.PlotResiduals(kind);
             yield return fit.PlotNormalQuantiles(kind);
             if (fit.RandomCovariance.Count > 0)

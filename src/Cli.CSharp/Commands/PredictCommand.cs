@@ -32,7 +32,7 @@ internal sealed class PredictCommand : ICommand
         var predictions = fit
             .WithLevel(session.Get(level) ?? fit.ConfidenceLevel)
             .Predict(DataOptions.Read(session), session.Cancellation);
-        var outcome = new Outcome { Converged = fit.Converged };
+        var outcome = new Outcome { Converged = fit.Converged, Basis = fit };
         outcome.Add(predictions, json =>
         {
             json.Text("formula", fit.Formula);

@@ -85,11 +85,17 @@ internal static class Exports
     private static void SaveTables(Outcome outcome, string folder)
     {
         Directory.CreateDirectory(folder);
-        var tables = outcome.Results.SelectMany(result => result.ToReport().Tables).Where(table => table.Columns.Count > 0);
+        var tables = outcome
+            .Results.SelectMany(result => result.ToReport().Tables)
+            .Where(table => table.Columns.Count > 0);
         foreach (var (place, table) in tables.Index())
         {
-            var letters = table.Title.Take(LongestName).Select(letter => char.IsAsciiLetterOrDigit(letter) ? char.ToLowerInvariant(letter) : ' ');
-            var words = string.Concat(letters).Split(' ', StringSplitOptions.RemoveEmptyEntries).DefaultIfEmpty("summary");
+            var letters = table
+                .Title.Take(LongestName)
+                .Select(letter => char.IsAsciiLetterOrDigit(letter) ? char.ToLowerInvariant(letter) : ' ');
+            var words = string.Concat(letters)
+                .Split(' ', StringSplitOptions.RemoveEmptyEntries)
+                .DefaultIfEmpty("summary");
             File.WriteAllText(Path.Combine(folder, $"{place + 1:00}-{string.Join('-', words)}.csv"), table.ToCsv());
         }
     }

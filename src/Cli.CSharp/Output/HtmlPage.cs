@@ -1,6 +1,6 @@
 namespace MixedModels.Cli;
 
-/// <summary>An outcome's plots and page. Only this class touches the plotting assemblies, so other runs never load them.</summary>
+/// <summary>An outcome's plots and page. Nothing else touches the plotting assemblies, so text runs load none.</summary>
 internal sealed class HtmlPage
 {
     private readonly Outcome outcome;
@@ -11,11 +11,19 @@ internal sealed class HtmlPage
         this.outcome = outcome;
 
         // A fit's own plots already show its random effects.
-        plots = [.. outcome.Results.Where(result => result is not RandomEffects).SelectMany(result => result.Plots(time, by))];
+        plots =
+        [
+            .. outcome
+                .Results.Where(result => result is not RandomEffects)
+                .SelectMany(result => result.Plots(time, by)),
+        ];
     }
 
-    public string Render(IEnumerable<string> words) =>
-        new HtmlReport([.. outcome.Results]) { Plots = plots, Source = CommandLine(words) }.ToHtml();
+    public string Render(IEnumerable<string> words)
+    {
+        Reportable[] results = outcome.Basis is { } fit ? [fit, .. outcome.Results] : [.. outcome.Results];
+        return new HtmlReport(results) { Plots = plots, Source = CommandLine(words) }.ToHtml();
+    }
 
     /// <summary>Names each file for its kind of plot, and numbers a kind's later ones.</summary>
     public void SavePlots(string folder, string extension)

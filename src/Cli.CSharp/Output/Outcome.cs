@@ -8,6 +8,9 @@ internal sealed class Outcome
 
     public bool Converged { get; set; } = true;
 
+    /// <summary>A saved fit that the results come from, which a page must describe to stand alone.</summary>
+    public Fit? Basis { get; init; }
+
     /// <summary>The results, in reading order.</summary>
     public IReadOnlyList<Reportable> Results => results;
 

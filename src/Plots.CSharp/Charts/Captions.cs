@@ -8,6 +8,20 @@ internal static class Captions
     public static string[] First(int most, int count, string noun) =>
         If(count > most, $"The first {most} of {Numerals.counted(count, noun)} are shown.");
 
+    public static string[] Limits(IReadOnlyCollection<LinearEstimate> estimates, double level)
+    {
+        static bool IsOneSided(LinearEstimate each) =>
+            double.IsInfinity(each.Upper - each.Lower) || each is Contrast { IsRatio: true, Lower: 0 };
+        var absent = estimates.Count(each => double.IsNaN(each.Estimate));
+        return
+        [
+            $"Bars are {Choices.percent(level)} confidence intervals.",
+            .. If(estimates.Any(IsOneSided), "They are one-sided, and run off the edge."),
+            .. If(absent > 0, $"Not estimable, and so not drawn: {absent} of {estimates.Count}."),
+            .. If(estimates.Count(each => double.IsNaN(each.Lower)) > absent, "An estimate with no bar has no limits."),
+        ];
+    }
+
     /// <summary>A plot is seen apart from its fit, so it must say itself that it cannot be trusted.</summary>
     public static Figure Marked(this Figure figure, bool converged) =>
         converged ? figure : figure with { Title = figure.Title + ": NOT CONVERGED" };

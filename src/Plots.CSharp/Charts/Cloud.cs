@@ -11,7 +11,14 @@ internal static class Cloud
     {
         if (points.Length <= MostPoints)
         {
-            return [new Dots(points, points.Length <= 300 ? new(colour.Faded(0.65), MarkerType.Circle, 3) : new(colour.Faded(0.4), MarkerType.Circle, 2.2))];
+            return
+            [
+                new Dots(
+                    points,
+                    points.Length <= 300
+                        ? new(colour.Faded(0.65), MarkerType.Circle, 3)
+                        : new(colour.Faded(0.4), MarkerType.Circle, 2.2)),
+            ];
         }
 
         notes.Add("Points that would overlap are drawn as one, the darker the more.");
@@ -19,9 +26,15 @@ internal static class Cloud
         var fullest = Math.Log(cells.Max(cell => cell.Count) + 1);
         return
         [
-            .. cells.GroupBy(cell => (int)(Shades * Math.Log(cell.Count) / fullest)).OrderBy(shade => shade.Key).Select(shade => new Dots(
-                [.. shade.Select(cell => cell.Point)],
-                new(OxyColor.Interpolate(colour, Palette.Ink, 0.1 * shade.Key).Faded(0.35 + (0.13 * shade.Key)), MarkerType.Circle, 2.4))),
+            .. cells
+                .GroupBy(cell => (int)(Shades * Math.Log(cell.Count) / fullest))
+                .OrderBy(shade => shade.Key)
+                .Select(shade => new Dots(
+                    [.. shade.Select(cell => cell.Point)],
+                    new(
+                        OxyColor.Interpolate(colour, Palette.Ink, 0.1 * shade.Key).Faded(0.35 + (0.13 * shade.Key)),
+                        MarkerType.Circle,
+                        2.4))),
         ];
     }
 }

@@ -16,14 +16,30 @@ internal static class CourseCharts
 
         IEnumerable<Mark> Course((string Name, Fit Fit) each, int series)
         {
-            var best = fits.Select(other => other.Fit).Where(other => IsSameProblem(other, each.Fit)).Min(other => other.Deviance);
-            DataPoint[] points = [.. each.Fit.History.Where(step => double.IsFinite(step.Deviance)).Select(step => new DataPoint(step.Number, Math.Max(Floor, step.Deviance - best)))];
-            return [new Line(points, new(Palette.Colour(series), 1.5)), new Dots(Summaries.Spread(points, MostMarkers), Palette.Marker(series, 3))];
+            var best = fits.Select(other => other.Fit)
+                .Where(other => IsSameProblem(other, each.Fit))
+                .Min(other => other.Deviance);
+            DataPoint[] points =
+            [
+                .. each
+                    .Fit.History.Where(step => double.IsFinite(step.Deviance))
+                    .Select(step => new DataPoint(step.Number, Math.Max(Floor, step.Deviance - best))),
+            ];
+            return
+            [
+                new Line(points, new(Palette.Colour(series), 1.5)),
+                new Dots(Summaries.Spread(points, MostMarkers), Palette.Marker(series, 3)),
+            ];
         }
 
-        return new("Convergence", "Iteration", "Deviance above the least found", [new("", new() { IsWhole = true }, new() { IsLog = true }, [.. fits.SelectMany(Course)])])
+        return new(
+            "Convergence",
+            "Iteration",
+            "Deviance above the least found",
+            [new("", new() { IsWhole = true }, new() { IsLog = true }, [.. fits.SelectMany(Course)])])
         {
-            Legend = Intervals.Legend(fits.Select(each => each.Name + (each.Fit.Converged ? "" : " (not converged)"))),
+            Legend = Intervals.Legend(
+                fits.Select(each => each.Name + (each.Fit.Converged ? "" : " (not converged)"))),
             Notes = ["Iteration 0 is the start. A gap under 1e-09 is drawn at 1e-09."],
         };
     }
@@ -31,7 +47,12 @@ internal static class CourseCharts
     public static Figure Power(PowerCurve curve)
     {
         var tests = curve.Points.GroupBy(point => point.Test).ToArray();
-        var series = Array.ConvertAll(tests, test => test.Select(point => ((double)point.Subjects, new Interval("", point.Power, point.Lower, point.Upper))).ToArray());
+        var series = Array.ConvertAll(
+            tests,
+            test =>
+                test.Select(point =>
+                        ((double)point.Subjects, new Interval("", point.Power, point.Lower, point.Upper)))
+                    .ToArray());
         var found = curve.SampleSize;
         double[] sizes = [.. curve.Points.Select(point => (double)point.Subjects).Distinct()];
         Mark[] marks =
@@ -40,15 +61,27 @@ internal static class CourseCharts
             .. found is null ? [] : new[] { Segment.Level(found.Target), Segment.Upright(found.Subjects) },
             .. Intervals.Along(series, areJoined: true, areMoved: sizes.Length == 1),
         ];
-        var x = Scale.At(sizes) with { IsWhole = true, Extent = sizes is [var only] && found is null ? new(only - 1, only + 1) : null };
+        var x = Scale.At(sizes) with
+        {
+            IsWhole = true,
+            Extent = sizes is [var only] && found is null ? new(only - 1, only + 1) : null,
+        };
         var failed = curve.Replicates.Sum(set => set.Failed);
-        return new("Simulated power", $"Sample size ({curve.Unit})", "Share of replicates that reject", [new("", x, new() { Extent = new(-0.02, 1.02) }, marks)])
+        return new(
+            "Simulated power",
+            $"Sample size ({curve.Unit})",
+            "Share of replicates that reject",
+            [new("", x, new() { Extent = new(-0.02, 1.02) }, marks)])
         {
             Legend = Intervals.Legend(tests.Select(test => test.Key + (test.First().NullHolds ? " (size)" : ""))),
             Notes =
             [
-                $"Bars are 95% Monte Carlo limits. The lowest dashed line is the tests' level, {Label.ofNumber(curve.Alpha)}.",
-                .. Captions.If(found is not null, $"Power reaches {Label.ofNumber(found?.Target ?? 0)} at a size of {Numerals.count(found?.Subjects ?? 0)}."),
+                "Bars are 95% Monte Carlo limits.",
+                $"The lowest dashed line is the tests' level, {Label.ofNumber(curve.Alpha)}.",
+                .. Captions.If(
+                    found is not null,
+                    $"Power reaches {Label.ofNumber(found?.Target ?? 0)} at a size of {found?.Subjects}."
+                ),
                 .. Captions.If(failed > 0, $"Left out: {Numerals.counted(failed, "failed replicate")}."),
             ],
         };
@@ -57,16 +90,39 @@ internal static class CourseCharts
     public static Figure Criteria(Comparison comparison)
     {
         var models = comparison.Models;
-        Dots Above(Func<ComparedModel, double> criterion, int series) => new(
-            [.. models.Select((model, place) => new DataPoint(criterion(model) - models.Min(criterion), place + (0.24 * (series - 0.5))))], Palette.Marker(series, 4));
-        var y = Scale.Of([.. models.Select((model, place) => Numerals.count(place + 1) + (model.Converged ? "" : " (not converged)"))]);
-        return new("Information criteria", "Above the least (smaller is better)", "Model", [new("", Scale.Linear, y with { IsReversed = true }, [Above(model => model.Aic, 0), Above(model => model.Bic, 1)])])
+        Dots Above(Func<ComparedModel, double> criterion, int series) =>
+            new(
+                [
+                    .. models.Select(
+                        (model, place) =>
+                            new DataPoint(criterion(model) - models.Min(criterion), place + (0.24 * (series - 0.5)))),
+                ],
+                Palette.Marker(series, 4));
+        var y = Scale.Of([
+            .. models.Select(
+                (model, place) => Numerals.count(place + 1) + (model.Converged ? "" : " (not converged)")),
+        ]);
+        return new(
+            "Information criteria",
+            "Above the least (smaller is better)",
+            "Model",
+            [
+                new(
+                    "",
+                    Scale.Linear,
+                    y with
+                    {
+                        IsReversed = true,
+                    },
+                    [Above(model => model.Aic, 0), Above(model => model.Bic, 1)]),
+            ])
         {
             Legend = [new("AIC", Marker: Palette.Marker(0, 4)), new("BIC", Marker: Palette.Marker(1, 4))],
-            PanelHeight = Intervals.ForestHeight(models.Count),
+            PanelHeight = 60 + (40 * models.Count),
         };
     }
 
     private static bool IsSameProblem(Fit a, Fit b) =>
-        a.Fitted.Design.Spec.Equals(b.Fitted.Design.Spec) && a.Fitted.Design.Response.SequenceEqual(b.Fitted.Design.Response);
+        a.Fitted.Design.Spec.Equals(b.Fitted.Design.Spec)
+        && a.Fitted.Design.Response.SequenceEqual(b.Fitted.Design.Response);
 }

@@ -11,10 +11,22 @@ internal static class DiagnosticCharts
         List<string> notes = [];
         var points = Points(fit, kind, notes);
         var trend = new Stroke(Palette.Colour(1), 2);
-        DataPoint[] means = [.. Summaries.Bins(points, point => (float)point.X, out _).Select(bin => new DataPoint(bin.Average(point => point.X), bin.Average(point => point.Y)))];
+        DataPoint[] means =
+        [
+            .. Summaries
+                .Bins(points, point => (float)point.X, out _)
+                .Select(bin => new DataPoint(bin.Average(point => point.X), bin.Average(point => point.Y))),
+        ];
         Mark[] marks = [.. Cloud.Of(points, Palette.Colour(0), notes), Segment.Level(0), new Line(means, trend)];
-        var fitted = fit.Fitted.Design.Random.Length == 0 ? "" : kind == ResidualKind.Marginal ? ", marginal" : ", with the random effects";
-        return new("Residuals against fitted values", $"Fitted {fit.Fitted.Design.ResponseName}{fitted}", $"{kind} residual", [new("", Scale.Linear, Scale.Linear, marks)])
+        var fitted =
+            fit.Fitted.Design.Random.Length == 0 ? ""
+            : kind == ResidualKind.Marginal ? ", marginal"
+            : ", with the random effects";
+        return new(
+            "Residuals against fitted values",
+            $"Fitted {fit.Fitted.Design.ResponseName}{fitted}",
+            $"{kind} residual",
+            [new("", Scale.Linear, Scale.Linear, marks)])
         {
             Legend = [new("Mean of nearby residuals", trend)],
             Notes = [.. notes],
@@ -30,10 +42,17 @@ internal static class DiagnosticCharts
         DataPoint OnLine(double score) => new(score, intercept + (slope * score));
         Mark[] marks =
         [
-            .. Cloud.Of([.. scores.Zip(sorted, (score, value) => new DataPoint(score, value))], Palette.Colour(0), notes),
+            .. Cloud.Of(
+                [.. scores.Zip(sorted, (score, value) => new DataPoint(score, value))],
+                Palette.Colour(0),
+                notes),
             new Line([OnLine(scores[0]), OnLine(scores[^1])], new(Palette.Colour(1), 1.5, IsDashed: true)),
         ];
-        return new("Normal quantiles of the residuals", "Normal quantile", $"{kind} residual", [new("", Scale.Linear, Scale.Linear, marks)])
+        return new(
+            "Normal quantiles of the residuals",
+            "Normal quantile",
+            $"{kind} residual",
+            [new("", Scale.Linear, Scale.Linear, marks)])
         {
             Notes = [.. notes],
         };
@@ -41,15 +60,27 @@ internal static class DiagnosticCharts
 
     public static Figure Distances(ResultList<SubjectDistance> distances, string unit)
     {
-        List<string> notes = ["Under the model it averages 1, the dashed line. Those with the least p-values are named."];
-        var points = distances.Select((each, place) => (At: new DataPoint(place + 1, each.Mahalanobis / each.Observations), each.Subject, each.PValue)).ToArray();
+        List<string> notes =
+        [
+            "Under the model it averages 1, the dashed line. Those with the least p-values are named.",
+        ];
+        var points = distances
+            .Select(
+                (each, place) =>
+                    (At: new DataPoint(place + 1, each.Mahalanobis / each.Observations), each.Subject, each.PValue))
+            .ToArray();
         Mark[] marks =
         [
             .. Cloud.Of([.. points.Select(point => point.At)], Palette.Colour(0), notes),
             Segment.Level(1),
-            .. Highlight(points.OrderBy(point => point.PValue).Take(Named).Select(point => (point.At, point.Subject))),
+            .. Highlight(
+                points.OrderBy(point => point.PValue).Take(Named).Select(point => (point.At, point.Subject))),
         ];
-        return new("Distances from the mean", unit + ", numbered in order", PerRow, [new("", new() { IsWhole = true }, Scale.Linear, marks)])
+        return new(
+            "Distances from the mean",
+            unit + ", numbered in order",
+            PerRow,
+            [new("", new() { IsWhole = true }, Scale.Linear, marks)])
         {
             Notes = [.. notes],
         };
@@ -64,16 +95,27 @@ internal static class DiagnosticCharts
             "To the right, far from the mean; at the top, moves the coefficients. The most extreme each way are named.",
             .. Captions.If(
                 known.Contains(false),
-                $"Not drawn, as the fit without them failed: {Spelling.list(known[false].Select(each => each.Subject))}."),
+                $"Not drawn, as the refit failed: {Spelling.list(known[false].Select(each => each.Subject))}."
+            ),
         ];
-        var extremes = known[true].OrderByDescending(each => each.CooksDistance).Take(Named).Union(known[true].OrderBy(each => each.PValue).Take(Named));
+        var extremes = known[true]
+            .OrderByDescending(each => each.CooksDistance)
+            .Take(Named)
+            .Union(known[true].OrderBy(each => each.PValue).Take(Named));
         Mark[] marks =
         [
             .. Cloud.Of([.. known[true].Select(At)], Palette.Colour(0), notes),
             Segment.Upright(1),
             .. Highlight(extremes.Select(each => (At(each), each.Subject))),
         ];
-        return new("Influence of each " + unit, PerRow, "Cook's distance", [new("", Scale.Linear, Scale.Linear, marks)]) { Notes = [.. notes] };
+        return new(
+            "Influence of each " + unit,
+            PerRow,
+            "Cook's distance",
+            [new("", Scale.Linear, Scale.Linear, marks)])
+        {
+            Notes = [.. notes],
+        };
     }
 
     private static Mark[] Highlight(IEnumerable<(DataPoint At, string Name)> points) =>
@@ -90,10 +132,20 @@ internal static class DiagnosticCharts
             ResidualKind.Marginal => (all.MarginalFitted, all.Marginal),
             _ => throw new ArgumentOutOfRangeException(nameof(kind)),
         };
-        DataPoint[] points = [.. fit.UsedRows.Where(row => double.IsFinite(residuals[row])).Select(row => new DataPoint(fitted[row], residuals[row]))];
+        DataPoint[] points =
+        [
+            .. fit
+                .UsedRows.Where(row => double.IsFinite(residuals[row]))
+                .Select(row => new DataPoint(fitted[row], residuals[row])),
+        ];
         var absent = fit.Observations - points.Length;
-        notes.AddRange(Captions.If(absent > 0, $"Not drawn, as their residual covariance is singular: {Numerals.counted(absent, "row")}."));
-        return points.Length > 0 ? points : throw new ModelException(
-            "The residual covariance is singular, so there are no normalised residuals. Plot the marginal ones.");
+        notes.AddRange(
+            Captions.If(
+                absent > 0,
+                $"Not drawn, as their residual covariance is singular: {Numerals.counted(absent, "row")}."));
+        return points.Length > 0
+            ? points
+            : throw new ModelException(
+                "The residual covariance is singular, so there are no normalised residuals. Plot the marginal ones.");
     }
 }

@@ -27,31 +27,50 @@ internal sealed class ProfileChart
         var design = fit.Fitted.Design;
         var roles = new Roles(design);
         var timeline = roles.Time(time);
-        var groups = by is null ? roles.Arms(timeline?.Name) : by == "" ? null : roles.Grouped(by);
+        var groups =
+            by is null ? roles.Arms(timeline?.Name)
+            : by == "" ? null
+            : roles.Grouped(by);
         if (groups?.Factor.Labels.Length > Figure.MostPanels)
         {
             throw new InputException(
-                $"'{groups.Name}' has {groups.Factor.Labels.Length} levels, and a plot holds {Figure.MostPanels} panels. "
-                + "Split it by a column with fewer, such as the treatment arm.");
+                $"'{groups.Name}' has {groups.Factor.Labels.Length} levels, and a plot holds "
+                    + $"{Figure.MostPanels} panels. Split it by a column with fewer, such as the treatment arm.");
         }
 
         var chart = new ProfileChart(fit, subject is null ? roles.Subjects : roles.Grouped(subject));
         var split = Groups.Split(groups, design.Rows.Length);
         return timeline is null && chart.subjects is not null
             ? chart.BySubject(design.ResponseName, split)
-            : chart.OverTime(design.ResponseName, split, timeline ?? new("Row", [.. design.Rows.Select(row => row + 1.0)], null, false));
+            : chart.OverTime(
+                design.ResponseName,
+                split,
+                timeline ?? new("Row", [.. design.Rows.Select(row => row + 1.0)], null, false));
     }
 
     private Figure OverTime(string response, (string Title, int[] Rows)[] groups, Timeline time)
     {
-        var scale = time.Visits is { } visits ? Scale.Of(visits) : time.IsDates ? new() { IsDates = true, IsWhole = true } : Scale.At(time.Values);
-        Panel[] panels = [.. groups.Select((group, place) =>
-            new Panel(group.Title, scale, Scale.Linear, [.. Responses(group.Rows, time, Palette.Colour(place)), .. Means(group.Rows, time)]))];
+        var scale =
+            time.Visits is { } visits ? Scale.Of(visits)
+            : time.IsDates ? new() { IsDates = true, IsWhole = true }
+            : Scale.At(time.Values);
+        Panel[] panels =
+        [
+            .. groups.Select(
+                (group, place) =>
+                    new Panel(
+                        group.Title,
+                        scale,
+                        Scale.Linear,
+                        [.. Responses(group.Rows, time, Palette.Colour(place)), .. Means(group.Rows, time)])),
+        ];
         return new($"{response} by {time.Name}", time.Name, response, panels)
         {
             Legend =
             [
-                .. subjects is null ? [] : new Key[] { new("Each " + subjects.Name, new(Palette.Muted.Faded(0.6), 1)) },
+                .. subjects is null
+                    ? []
+                    : new Key[] { new("Each " + subjects.Name, new(Palette.Muted.Faded(0.6), 1)) },
                 new("Observed mean", Marker: ObservedMean),
                 new("Fitted mean", FittedLine),
             ],
@@ -82,8 +101,12 @@ internal sealed class ProfileChart
         var faded = colour.Faded(Math.Clamp(2.2 / Math.Sqrt(drawn.Length), 0.22, 0.6));
         return
         [
-            .. lines.Where(line => line.Length > 1).Select(line => new Line(Summaries.Spread(line, MostInLine), new(faded, 1))),
-            new Dots([.. lines.Where(line => line.Length == 1).Select(line => line[0])], new(faded, MarkerType.Circle, 2)),
+            .. lines
+                .Where(line => line.Length > 1)
+                .Select(line => new Line(Summaries.Spread(line, MostInLine), new(faded, 1))),
+            new Dots(
+                [.. lines.Where(line => line.Length == 1).Select(line => line[0])],
+                new(faded, MarkerType.Circle, 2)),
         ];
     }
 
@@ -96,7 +119,11 @@ internal sealed class ProfileChart
         }
 
         DataPoint[] Mean(double[] values) =>
-            [.. bins.Select(bin => new DataPoint(bin.Average(row => time.Values[row]), bin.Average(row => values[row])))];
+            [
+                .. bins.Select(bin => new DataPoint(
+                    bin.Average(row => time.Values[row]),
+                    bin.Average(row => values[row]))),
+            ];
         var marker = bins.Count > 12 ? ObservedMean with { Size = 2.2 } : ObservedMean;
         return [new Line(Mean(fitted), FittedLine), new Dots(Mean(observed), marker)];
     }
@@ -107,14 +134,25 @@ internal sealed class ProfileChart
         Panel Columns((string Title, int[] Rows) group, int series)
         {
             var drawn = Drawn(group.Rows);
-            DataPoint[] Mean(double[] values) => [.. drawn.Select((own, place) => new DataPoint(place, own.Average(row => values[row])))];
-            DataPoint[] points = [.. drawn.SelectMany((own, place) => own.Select(row => new DataPoint(place, observed[row])))];
-            var scale = Scale.Of([.. drawn.Select(own => subjects!.Factor.Labels[subjects.Factor.Codes[own[0]]])]);
+            DataPoint[] Mean(double[] values) =>
+                [.. drawn.Select((own, place) => new DataPoint(place, own.Average(row => values[row])))];
+            DataPoint[] points =
+            [
+                .. drawn.SelectMany((own, place) => own.Select(row => new DataPoint(place, observed[row]))),
+            ];
+            var scale = Scale.Of([.. drawn.Select(own => subjects!.Of(own[0]))]);
             return new(
                 group.Title,
-                scale with { HasGrid = false },
+                scale with
+                {
+                    HasGrid = false,
+                },
                 Scale.Linear,
-                [.. Cloud.Of(points, Palette.Colour(series), notes), new Line(Mean(fitted), FittedLine), new Dots(Mean(observed), ObservedMean)]);
+                [
+                    .. Cloud.Of(points, Palette.Colour(series), notes),
+                    new Line(Mean(fitted), FittedLine),
+                    new Dots(Mean(observed), ObservedMean),
+                ]);
         }
 
         Panel[] panels = [.. groups.Select(Columns)];
@@ -132,8 +170,9 @@ internal sealed class ProfileChart
         if (all.Length > MostSubjects)
         {
             notes.Add(
-                $"Of {Numerals.counted(subjects.Factor.Labels.Length, "subject")}, a panel shows at most {MostSubjects}, spread evenly "
-                + "from the lowest mean response to the highest. Means over time use them all.");
+                $"Of {Numerals.counted(subjects.Factor.Labels.Length, "subject")}, a panel shows at most "
+                    + $"{MostSubjects}, spread evenly from the lowest mean response to the highest. "
+                    + "Means over time use them all.");
         }
 
         return Summaries.Spread(all, MostSubjects);

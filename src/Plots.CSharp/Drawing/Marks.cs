@@ -26,7 +26,7 @@ internal sealed record Line(DataPoint[] Points, Stroke Stroke) : Mark
     });
 }
 
-/// <summary>A level or upright line, such as an interval. An end that is out of reach stops at the panel's edge.</summary>
+/// <summary>A level or upright line, such as an interval. An infinite end stops at the panel's edge.</summary>
 internal sealed record Segment(DataPoint From, DataPoint To, Stroke Stroke) : Mark
 {
     public override IEnumerable<DataPoint> Reach => [From, To];
@@ -45,15 +45,20 @@ internal sealed record Dots(DataPoint[] Points, Marker Marker) : Mark
 {
     public override IEnumerable<DataPoint> Reach => Points;
 
-    public override void AddTo(PlotModel model, Extent x, Extent y) => model.Series.Add(new ScatterSeries
-    {
-        ItemsSource = Points.Where(point => point.IsDefined()).Select(point => new ScatterPoint(point.X, point.Y)).ToList(),
-        MarkerType = Marker.Shape,
-        MarkerSize = Marker.Size,
-        MarkerFill = Marker.IsHollow ? OxyColors.White : Marker.Colour,
-        MarkerStroke = Marker.Colour,
-        MarkerStrokeThickness = Marker.IsHollow ? 1.2 : 0,
-    });
+    public override void AddTo(PlotModel model, Extent x, Extent y) =>
+        model.Series.Add(
+            new ScatterSeries
+            {
+                ItemsSource = Points
+                    .Where(point => point.IsDefined())
+                    .Select(point => new ScatterPoint(point.X, point.Y))
+                    .ToList(),
+                MarkerType = Marker.Shape,
+                MarkerSize = Marker.Size,
+                MarkerFill = Marker.IsHollow ? OxyColors.White : Marker.Colour,
+                MarkerStroke = Marker.Colour,
+                MarkerStrokeThickness = Marker.IsHollow ? 1.2 : 0,
+            });
 }
 
 /// <summary>A unit square of a heat map, perhaps with its value written in it.</summary>

@@ -48,7 +48,13 @@ internal sealed class Painter
         PaintPanels(area);
         PaintLegend();
         WriteLines(title, Margin, LineHeight, Palette.Ink, TitleSize, FontWeights.Bold);
-        WriteLines(notes, Height - Margin - (notes.Length * NoteHeight), NoteHeight, Palette.Muted, NoteSize, FontWeights.Normal);
+        WriteLines(
+            notes,
+            Height - Margin - (notes.Length * NoteHeight),
+            NoteHeight,
+            Palette.Muted,
+            NoteSize,
+            FontWeights.Normal);
         WriteCentred(figure.XLabel, new(area.Center.X + 14, area.Bottom + 2), area.Width - 28, 0, FontWeights.Normal);
         WriteCentred(figure.YLabel, new(Margin - 2, area.Center.Y - 10), area.Height, -90, FontWeights.Normal);
     }
@@ -58,7 +64,11 @@ internal sealed class Painter
         var (across, down) = (area.Width / figure.Columns, area.Height / figure.Rows);
         foreach (var (place, panel) in figure.Panels.Index())
         {
-            var cell = new OxyRect(area.Left + (place % figure.Columns * across), area.Top + (place / figure.Columns * down), across, down);
+            var cell = new OxyRect(
+                area.Left + (place % figure.Columns * across),
+                area.Top + (place / figure.Columns * down),
+                across,
+                down);
             var model = Model(panel, cell);
             ((IPlotModel)model).Update(true);
             ((IPlotModel)model).Render(surface, cell);
@@ -67,13 +77,23 @@ internal sealed class Painter
                 throw new InvalidOperationException("The plot could not be drawn: " + fault.Message, fault);
             }
 
-            WriteCentred(panel.Title, new(model.PlotArea.Center.X, cell.Top + 3), model.PlotArea.Width, 0, FontWeights.Bold);
+            WriteCentred(
+                panel.Title,
+                new(model.PlotArea.Center.X, cell.Top + 3),
+                model.PlotArea.Width,
+                0,
+                FontWeights.Bold);
         }
     }
 
     private PlotModel Model(Panel panel, OxyRect cell)
     {
-        DataPoint[] reach = [.. (figure.SharesScales ? figure.Panels : [panel]).SelectMany(each => each.Marks).SelectMany(mark => mark.Reach)];
+        DataPoint[] reach =
+        [
+            .. (figure.SharesScales ? figure.Panels : [panel])
+                .SelectMany(each => each.Marks)
+                .SelectMany(mark => mark.Reach),
+        ];
         var (x, y) = (panel.X.Span(reach.Select(point => point.X)), panel.Y.Span(reach.Select(point => point.Y)));
         var model = new PlotModel
         {
@@ -91,7 +111,12 @@ internal sealed class Painter
     private IEnumerable<(Key Key, double Left, int Line)> FlowKeys()
     {
         var (left, line) = (Margin, 0);
-        foreach (var key in figure.Legend.Select(key => key with { Text = surface.Fit(key.Text, width - (2 * Margin) - Swatch - 5, TextSize) }))
+        foreach (
+            var key in figure.Legend.Select(key =>
+                key with
+                {
+                    Text = surface.Fit(key.Text, width - (2 * Margin) - Swatch - 5, TextSize),
+                }))
         {
             var room = Swatch + 5 + surface.Width(key.Text, TextSize);
             (left, line) = left > Margin && left + room > width - Margin ? (Margin, line + 1) : (left, line);
@@ -108,17 +133,38 @@ internal sealed class Painter
             if (key.Stroke is { } stroke)
             {
                 surface.DrawLine(
-                    [new(left, y), new(left + Swatch, y)], stroke.Colour, stroke.Width, default, stroke.IsDashed ? [] : null!, default);
+                    [new(left, y), new(left + Swatch, y)],
+                    stroke.Colour,
+                    stroke.Width,
+                    default,
+                    stroke.IsDashed ? [] : null!,
+                    default);
             }
 
             if (key.Marker is { } marker)
             {
                 surface.DrawMarker(
-                    new(left + (Swatch / 2), y), marker.Shape, null, marker.Size,
-                    marker.IsHollow ? OxyColors.White : marker.Colour, marker.Colour, marker.IsHollow ? 1.2 : 0, default);
+                    new(left + (Swatch / 2), y),
+                    marker.Shape,
+                    null,
+                    marker.Size,
+                    marker.IsHollow ? OxyColors.White : marker.Colour,
+                    marker.Colour,
+                    marker.IsHollow ? 1.2 : 0,
+                    default);
             }
 
-            surface.DrawText(new(left + Swatch + 5, y), key.Text, Palette.Ink, "", TextSize, FontWeights.Normal, 0, HorizontalAlignment.Left, VerticalAlignment.Middle, null);
+            surface.DrawText(
+                new(left + Swatch + 5, y),
+                key.Text,
+                Palette.Ink,
+                "",
+                TextSize,
+                FontWeights.Normal,
+                0,
+                HorizontalAlignment.Left,
+                VerticalAlignment.Middle,
+                null);
         }
     }
 
@@ -126,12 +172,32 @@ internal sealed class Painter
     {
         foreach (var (place, line) in lines.Index())
         {
-            surface.DrawText(new(Margin, top + (place * spacing)), line, colour, "", size, weight, 0, HorizontalAlignment.Left, VerticalAlignment.Top, null);
+            surface.DrawText(
+                new(Margin, top + (place * spacing)),
+                line,
+                colour,
+                "",
+                size,
+                weight,
+                0,
+                HorizontalAlignment.Left,
+                VerticalAlignment.Top,
+                null);
         }
     }
 
-    private void WriteCentred(string text, ScreenPoint at, double room, double angle, double weight) => surface.DrawText(
-        at, surface.Fit(text, room, TextSize, weight >= FontWeights.Bold), Palette.Ink, "", TextSize, weight, angle, HorizontalAlignment.Center, VerticalAlignment.Top, null);
+    private void WriteCentred(string text, ScreenPoint at, double room, double angle, double weight) =>
+        surface.DrawText(
+            at,
+            surface.Fit(text, room, TextSize, weight >= FontWeights.Bold),
+            Palette.Ink,
+            "",
+            TextSize,
+            weight,
+            angle,
+            HorizontalAlignment.Center,
+            VerticalAlignment.Top,
+            null);
 
     private string[] Wrap(string text, double size, bool isBold) => text == ""
         ? []

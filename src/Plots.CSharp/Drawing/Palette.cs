@@ -13,21 +13,28 @@ internal static class Palette
     private static readonly OxyColor[] Colours = Array.ConvertAll(
         ["#0072B2", "#D55E00", "#009E73", "#CC79A7", "#E69F00", "#56B4E9", "#000000"], OxyColor.Parse);
 
-    private static readonly MarkerType[] Shapes =
-        [MarkerType.Circle, MarkerType.Square, MarkerType.Triangle, MarkerType.Diamond];
+    /// <summary>Each shape, and the size at which it looks as large as the circle.</summary>
+    private static readonly (MarkerType Type, double Size)[] Shapes =
+        [(MarkerType.Circle, 1), (MarkerType.Square, 0.9), (MarkerType.Triangle, 1.3), (MarkerType.Diamond, 1.1)];
 
     public static int Count => Colours.Length;
 
     public static OxyColor Colour(int series) => Colours[series % Count];
 
     public static Marker Marker(int series, double size = 3.5) =>
-        new(Colour(series), Shapes[series % Shapes.Length], size);
+        new(Colour(series), Shapes[series % Shapes.Length].Type, size * Shapes[series % Shapes.Length].Size);
 
     public static OxyColor Faded(this OxyColor colour, double opacity) =>
         OxyColor.FromAColor((byte)Math.Round(255 * opacity), colour);
 
     /// <summary>From vermilion at -1, through white, to blue at 1. Grey where there is no value.</summary>
-    public static OxyColor Diverging(double value) => double.IsNaN(value)
-        ? OxyColors.Silver
-        : OxyColor.Interpolate(OxyColors.WhiteSmoke, Colour(value < 0 ? 1 : 0), Math.Min(1, Math.Abs(value)));
+    public static OxyColor Diverging(double value)
+    {
+        // Repeated measures are often all highly correlated, so the ends go on darkening.
+        const double Full = 0.75;
+        var (hue, size) = (Colour(value < 0 ? 1 : 0), Math.Min(1, Math.Abs(value)));
+        return double.IsNaN(value) ? OxyColors.Silver
+            : size <= Full ? OxyColor.Interpolate(OxyColors.WhiteSmoke, hue, size / Full)
+            : OxyColor.Interpolate(hue, OxyColors.Black, 2.2 * (size - Full));
+    }
 }

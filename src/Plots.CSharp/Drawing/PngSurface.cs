@@ -26,7 +26,10 @@ internal sealed class PngSurface : Surface
 
         var surface = new PngSurface();
         var painter = new Painter(figure, surface, width, height);
-        using var bitmap = new SKBitmap((int)Math.Round(width * scale), (int)Math.Round(painter.Height * scale), isOpaque: true);
+        using var bitmap = new SKBitmap(
+            (int)Math.Round(width * scale),
+            (int)Math.Round(painter.Height * scale),
+            isOpaque: true);
         using var canvas = new SKCanvas(bitmap);
         canvas.Clear(SKColors.White);
         canvas.Scale((float)scale);
@@ -92,9 +95,11 @@ internal sealed class PngSurface : Surface
     }
 
     private static SKTypeface[] Faces(SKFontStyle style) =>
-    [
-        .. Preferred.Intersect(SKFontManager.Default.FontFamilies).Union(SKFontManager.Default.FontFamilies.Order(StringComparer.Ordinal))
-            .Select(family => SKFontManager.Default.MatchFamily(family, style))
-            .Where(face => face is not null && face.ContainsGlyphs("a1")),
-    ];
+        [
+            .. Preferred
+                .Intersect(SKFontManager.Default.FontFamilies)
+                .Union(SKFontManager.Default.FontFamilies.Order(StringComparer.Ordinal))
+                .Select(family => SKFontManager.Default.MatchFamily(family, style))
+                .Where(face => face is not null && face.ContainsGlyphs("a1")),
+        ];
 }

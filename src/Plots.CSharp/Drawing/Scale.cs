@@ -59,10 +59,16 @@ internal sealed record Scale
             return given;
         }
 
-        double[] shown = [.. values.Select(value => IsLog ? Math.Log(value) : value).Where(double.IsFinite).DefaultIfEmpty()];
+        double[] shown =
+        [
+            .. values.Select(value => IsLog ? Math.Log(value) : value).Where(double.IsFinite).DefaultIfEmpty(),
+        ];
         var (min, max) = (shown.Min(), shown.Max());
         var size = Math.Max(Math.Abs(min), Math.Abs(max));
-        var room = max - min > 1e-9 * size ? Padding * (max - min) : size > 0 ? size / 10 : 1;
+        var room =
+            max - min > 1e-9 * size ? Padding * (max - min)
+            : size > 0 ? size / 10
+            : 1;
         return IsLog ? new(Math.Exp(min - room), Math.Exp(max + room)) : new(min - room, max + room);
     }
 
@@ -70,11 +76,17 @@ internal sealed record Scale
     public Axis ToAxis(AxisPosition side, Extent extent, OxyRect panel, Surface surface)
     {
         var isFlat = side == AxisPosition.Bottom;
-        Axis axis = Ticks is not null ? Named(Ticks, isFlat, panel, surface) : IsLog ? new LogarithmicAxis() : new Numbered(IsWhole);
+        Axis axis =
+            Ticks is not null ? Named(Ticks, isFlat, panel, surface)
+            : IsLog ? new LogarithmicAxis()
+            : new Numbered(IsWhole);
         axis.LabelFormatter ??= value => IsDates ? Label.ofDate(value) : Number(value, "g10");
         (axis.Position, axis.Minimum, axis.Maximum) = (side, extent.Min, extent.Max);
         (axis.StartPosition, axis.EndPosition) = IsReversed ? (1, 0) : (0, 1);
-        axis.IntervalLength = !isFlat ? 32 : IsDates ? 130 : 65;
+        axis.IntervalLength =
+            !isFlat ? 32
+            : IsDates ? 130
+            : 65;
         axis.MajorGridlineStyle = HasGrid ? LineStyle.Solid : LineStyle.None;
         (axis.MajorGridlineColor, axis.TicklineColor, axis.TextColor) = (Palette.Grid, Palette.Muted, Palette.Ink);
         (axis.MajorTickSize, axis.MinorTickSize) = (4, 0);
@@ -87,13 +99,23 @@ internal sealed record Scale
     /// <summary>Names that would touch are slanted, and then thinned.</summary>
     private static Listed Named(Tick[] ticks, bool isFlat, OxyRect panel, Surface surface)
     {
-        var (length, room) = isFlat ? (panel.Width - 55, 0.45 * panel.Height) : (panel.Height - 45, 0.55 * panel.Width);
+        var (length, room) = isFlat
+            ? (panel.Width - 55, 0.45 * panel.Height)
+            : (panel.Height - 45, 0.55 * panel.Width);
         var slot = length / Math.Max(1, ticks.Length);
         room = isFlat ? Math.Max(room, slot - 6) : room;
-        var names = ticks.ToDictionary(tick => tick.At, tick => Surface.Literal(surface.Fit(tick.Text, room, Painter.TextSize)));
+        var names = ticks.ToDictionary(
+            tick => tick.At,
+            tick => Surface.Literal(surface.Fit(tick.Text, room, Painter.TextSize)));
         var widest = names.Values.Select(name => surface.Width(name, Painter.TextSize)).DefaultIfEmpty().Max();
         var isSlanted = isFlat && widest + 6 > slot && widest > 30;
-        var stride = (int)Math.Ceiling((isFlat && !isSlanted ? widest + 6 : isFlat ? 20 : 13) / slot);
+        var stride = (int)
+            Math.Ceiling(
+                (
+                    isFlat && !isSlanted ? widest + 6
+                    : isFlat ? 20
+                    : 13
+                ) / slot);
         return new Listed([.. ticks.Where((_, place) => place % stride == 0).Select(tick => tick.At)])
         {
             Angle = isSlanted ? -40 : 0,
@@ -111,7 +133,13 @@ internal sealed record Scale
     private sealed class Numbered(bool isWhole) : LinearAxis
     {
         protected override double CalculateActualInterval(
-            double availableSize, double maxIntervalSize, double minIntervalCount, double maxIntervalCount) => Math.Max(
-            isWhole ? 1 : 0, base.CalculateActualInterval(availableSize, maxIntervalSize, minIntervalCount, maxIntervalCount));
+            double availableSize,
+            double maxIntervalSize,
+            double minIntervalCount,
+            double maxIntervalCount
+        ) =>
+            Math.Max(
+                isWhole ? 1 : 0,
+                base.CalculateActualInterval(availableSize, maxIntervalSize, minIntervalCount, maxIntervalCount));
     }
 }

@@ -19,9 +19,13 @@ internal sealed class SvgSurface : Surface
         var surface = new SvgSurface();
         var painter = new Painter(figure, surface, width, height);
         painter.Paint();
-        var title = WebUtility.HtmlEncode(Rendering.Printable(figure.Title));
-        return string.Create(Invariant, $"""
-            <svg xmlns="http://www.w3.org/2000/svg" role="img" aria-label="{title}" width="{width}" height="{painter.Height}" viewBox="0 0 {width} {painter.Height}" font-family="Arial, Helvetica, 'Liberation Sans', sans-serif" stroke-linejoin="round" style="max-width:100%;height:auto">
+        var title = WebUtility.HtmlEncode(Plain(figure.Title));
+        return string.Create(
+            Invariant,
+            $"""
+            <svg xmlns="http://www.w3.org/2000/svg" role="img" aria-label="{title}"
+              width="{width}" height="{painter.Height}" viewBox="0 0 {width} {painter.Height}"
+              font-family="Arial, Helvetica, sans-serif" stroke-linejoin="round" style="max-width:100%;height:auto">
             <rect width="{width}" height="{painter.Height}" fill="#fff"/>
             {surface.body}</svg>
 
@@ -33,43 +37,60 @@ internal sealed class SvgSurface : Surface
         DrawEllipses([rect], fill, stroke, thickness, edgeRenderingMode);
 
     public override void DrawEllipses(
-        IList<OxyRect> rectangles, OxyColor fill, OxyColor stroke, double thickness, EdgeRenderingMode edgeRenderingMode)
+        IList<OxyRect> rectangles,
+        OxyColor fill,
+        OxyColor stroke,
+        double thickness,
+        EdgeRenderingMode edgeRenderingMode)
     {
         body.Append(Invariant, $"<g{Style(fill, stroke, thickness)}>");
         foreach (var box in rectangles)
         {
-            body.Append(Invariant, $"<circle cx=\"{box.Center.X:0.#}\" cy=\"{box.Center.Y:0.#}\" r=\"{box.Width / 2:0.#}\"/>");
+            body.Append(
+                Invariant,
+                $"<circle cx=\"{box.Center.X:0.#}\" cy=\"{box.Center.Y:0.#}\" r=\"{box.Width / 2:0.#}\"/>");
         }
 
         body.Append("</g>\n");
     }
 
-    /// <summary>The viewer chooses the font, so these are about the widths of the widest likely one, DejaVu Sans.</summary>
+    /// <summary>The viewer chooses the font, so these are about those of the widest likely one, DejaVu Sans.</summary>
     protected override double Measure(string text, double size, bool isBold) =>
-        size * (isBold ? 1.13 : 1) * text.EnumerateRunes().Sum(letter => letter.Value switch
-        {
-            ' ' or '.' or ',' or ':' or ';' or '\'' or '|' or 'i' or 'j' or 'l' or 'f' or 't' or 'I' or '/' => 0.32,
-            'r' or '(' or ')' or '-' => 0.4,
-            'm' or 'w' or 'M' or 'W' or '%' or '@' or '…' => 0.96,
-            >= 'A' and <= 'Z' => 0.72,
-            'c' or 's' or 'z' => 0.54,
-            '<' or '=' or '>' or '+' or '~' or '^' or '&' or '#' => 0.84,
-            < 128 => 0.63,
-            _ => 0.66 * Typesetting.width(letter.ToString()),
-        });
+        size
+        * (isBold ? 1.13 : 1)
+        * text.EnumerateRunes()
+            .Sum(letter =>
+                letter.Value switch
+                {
+                    ' ' or '.' or ',' or ':' or ';' or '\'' or '|' or 'i' or 'j' or 'l' or 'f' or 't' or 'I' or '/' =>
+                        0.32,
+                    'r' or '(' or ')' or '-' => 0.4,
+                    'm' or 'w' or 'M' or 'W' or '%' or '@' or '…' => 0.96,
+                    >= 'A' and <= 'Z' => 0.72,
+                    'c' or 's' or 'z' => 0.54,
+                    '<' or '=' or '>' or '+' or '~' or '^' or '&' or '#' => 0.84,
+                    < 128 => 0.63,
+                    _ => 0.66 * Typesetting.width(letter.ToString()),
+                });
 
     protected override void Write(Lettering text)
     {
         var (x, y) = (text.Anchor.X, text.Anchor.Y);
-        body.Append(Invariant, $"<text x=\"{x:0.#}\" y=\"{y + text.Drop:0.#}\" font-size=\"{text.Size}\"{Paint("fill", text.Colour)}")
+        body.Append(
+                Invariant,
+                $"<text x=\"{x:0.#}\" y=\"{y + text.Drop:0.#}\" font-size=\"{text.Size}\"{Paint("fill", text.Colour)}")
             .Append(text.IsBold ? " font-weight=\"bold\"" : "")
-            .Append(text.Side switch
-            {
-                HorizontalAlignment.Center => " text-anchor=\"middle\"",
-                HorizontalAlignment.Right => " text-anchor=\"end\"",
-                _ => "",
-            })
-            .Append(text.Angle == 0 ? "" : string.Create(Invariant, $" transform=\"rotate({text.Angle} {x:0.#} {y:0.#})\""))
+            .Append(
+                text.Side switch
+                {
+                    HorizontalAlignment.Center => " text-anchor=\"middle\"",
+                    HorizontalAlignment.Right => " text-anchor=\"end\"",
+                    _ => "",
+                })
+            .Append(
+                text.Angle == 0
+                    ? ""
+                    : string.Create(Invariant, $" transform=\"rotate({text.Angle} {x:0.#} {y:0.#})\""))
             .Append(Invariant, $">{WebUtility.HtmlEncode(text.Text)}</text>\n");
     }
 

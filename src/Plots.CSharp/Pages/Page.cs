@@ -10,10 +10,18 @@ internal static class Page
         Report[] parts = [.. report.Results.Select(result => result.ToReport().Abridge(report.MaxRows))];
         var title = report.Title ?? (parts is [{ Title: not "" } first, ..] ? first.Title : "Results");
         Warning[] warnings = [.. parts.SelectMany(part => part.Warnings).DistinctBy(warning => warning.ToString())];
-        var tables = parts.Zip(report.Results, (part, result) =>
-            new Report(part.Title == title ? "" : part.Title, [], [.. Provenance.Data(result), .. part.Tables]).ToHtml());
+        var tables = parts.Zip(
+            report.Results,
+            (part, result) =>
+                new Report(
+                    part.Title == title ? "" : part.Title,
+                    [],
+                    [.. Provenance.Data(result), .. part.Tables]
+                ).ToHtml());
         var plots = report.Plots.Select(plot => $"<figure>\n{plot.ToSvg()}</figure>\n");
-        var source = report.Source is null ? "" : $"<pre>{string.Join('\n', report.Source.ReplaceLineEndings("\n").Split('\n').Select(Escape))}</pre>\n";
+        var source = report.Source is null
+            ? ""
+            : $"<pre>{string.Join('\n', report.Source.ReplaceLineEndings("\n").Split('\n').Select(Escape))}</pre>\n";
         return $"""
             <!DOCTYPE html>
             <html lang="en">

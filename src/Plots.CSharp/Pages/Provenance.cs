@@ -8,16 +8,33 @@ namespace MixedModels.Plotting;
 internal static class Provenance
 {
     /// <summary>A comparison's tables do not say which rows its models used.</summary>
-    public static ReportTable[] Data(Reportable result) => result is Comparison { Models: [{ Fitted.Design: var design }, ..] }
-        ? [Facts("Data", [("Used", Numerals.counted(design.Rows.Length, "row")), .. Summary.notes(design).Select(note => ("", note))])]
-        : [];
+    public static ReportTable[] Data(Reportable result) =>
+        result is Comparison { Models: [{ Fitted.Design: var design }, ..] }
+            ?
+            [
+                Facts(
+                    "Data",
+                    [
+                        ("Used", Numerals.counted(design.Rows.Length, "row")),
+                        .. Summary.notes(design).Select(note => ("", note)),
+                    ]),
+            ]
+            : [];
 
     /// <summary>The version, and each fit's choices, defaults included.</summary>
     public static Report Options(IEnumerable<Reportable> results)
     {
-        var version = typeof(Fit).Assembly.GetCustomAttribute<AssemblyInformationalVersionAttribute>()!.InformationalVersion;
+        var version = typeof(Fit)
+            .Assembly.GetCustomAttribute<AssemblyInformationalVersionAttribute>()!
+            .InformationalVersion;
         (string, string)[] software =
-            [("Version", $"MixedModels {version}, on {RuntimeInformation.FrameworkDescription} ({RuntimeInformation.RuntimeIdentifier})")];
+        [
+            (
+                "Version",
+                $"MixedModels {version}, on {RuntimeInformation.FrameworkDescription} "
+                    + $"({RuntimeInformation.RuntimeIdentifier})"
+            ),
+        ];
         return new("", [], [Facts("", [.. software, .. results.OfType<Fit>().SelectMany(Choices)])]);
     }
 
@@ -32,13 +49,19 @@ internal static class Provenance
             ("Weights", spec.Weights?.Value ?? ""),
             ("Declared factors", string.Join(", ", spec.Factors)),
             ("Reference levels", string.Join(", ", spec.References.Select(each => $"{each.Item1} = {each.Item2}"))),
-            ("Orders", string.Join("; ", spec.Orders.Select(each => $"{each.Item1} = {string.Join(", ", each.Item2)}"))),
+            (
+                "Orders",
+                string.Join("; ", spec.Orders.Select(each => $"{each.Item1} = {string.Join(", ", each.Item2)}"))),
             ("Structures tried", fit.RejectedStructures.Count == 0 ? "" : string.Join(", ", structures)),
             ("Algorithm", fit.Algorithm),
             ("Acceleration", settings.Acceleration == Acceleration.None ? "" : settings.Acceleration.ToString()),
             ("Start", string.Join(", ", (settings.Start?.Value ?? []).Select(Numerals.exact))),
             ("Most iterations", settings.MaxIterations is { Value: var most } ? Numerals.count(most) : ""),
-            ("Inference", $"df {fit.DfMethod}, vcov {fit.Vcov}, information {fit.Information}, level {Label.ofNumber(fit.ConfidenceLevel)}"),
+            (
+                "Inference",
+                $"df {fit.DfMethod}, vcov {fit.Vcov}, information {fit.Information}, "
+                    + $"level {Label.ofNumber(fit.ConfidenceLevel)}"
+            ),
         ];
         return all.Where(choice => choice.Value != "");
     }

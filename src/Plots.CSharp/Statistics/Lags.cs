@@ -31,11 +31,18 @@ internal sealed class Lags(Fit fit)
     public LagCorrelation[] Of(int[][] series, Func<int, int, double> distance)
     {
         var (used, errors) = (fit.UsedRows, fit.Residuals().Marginal);
-        var deviations = series.SelectMany(rows => rows).ToDictionary(row => row, row => Math.Sqrt(covariance(row, row)));
+        var deviations = series
+            .SelectMany(rows => rows)
+            .ToDictionary(row => row, row => Math.Sqrt(covariance(row, row)));
         double Z(int row) => errors[used[row]] / deviations[row];
 
-        // In single precision, so that 0.3 - 0.2 and 0.2 - 0.1 are one lag.
-        var bins = Summaries.Bins(Pairs(series), pair => (float)distance(pair.A, pair.B), out var isExact);
+        // In single precision, so that 0.3 - 0.2 and 0.2 - 0.1 are one lag. Short lags tell the most, so their
+        // bins are the narrowest.
+        var bins = Summaries.Bins(
+            Pairs(series),
+            pair => (float)distance(pair.A, pair.B),
+            out var isExact,
+            growth: 1.35);
         IsBinned |= !isExact;
         return
         [

@@ -9,9 +9,9 @@ internal static class Summaries
 
     /// <summary>
     /// The items in ascending groups: one for each value where there are few, and otherwise bins of about equal
-    /// counts, which never split a tie.
+    /// counts, which never split a tie. With a growth above 1, each bin holds about so many times the one before.
     /// </summary>
-    public static List<T[]> Bins<T>(IEnumerable<T> items, Func<T, double> value, out bool isExact)
+    public static List<T[]> Bins<T>(IEnumerable<T> items, Func<T, double> value, out bool isExact, double growth = 1)
     {
         T[][] ties = [.. items.GroupBy(value).OrderBy(tie => tie.Key).Select(tie => tie.ToArray())];
         isExact = ties.Length <= MostDistinct;
@@ -20,21 +20,45 @@ internal static class Summaries
             return [.. ties];
         }
 
-        long total = ties.Sum(tie => tie.Length), before = 0;
-        var count = Math.Min(MostBins, total / LeastInBin);
-        return [.. ties.GroupBy(tie => ((before += tie.Length) - tie.Length) * count / total).Select(bin => bin.SelectMany(tie => tie).ToArray())];
+        var total = ties.Sum(tie => tie.Length);
+        var shares = Enumerable.Range(0, MostBins).Sum(bin => Math.Pow(growth, bin));
+        var (wanted, filling) = (Math.Max(LeastInBin, (double)total / shares), new List<T>());
+        List<T[]> bins = [];
+        foreach (var tie in ties)
+        {
+            filling.AddRange(tie);
+            total -= tie.Length;
+            if (total == 0 || (filling.Count >= wanted && total >= wanted / 2))
+            {
+                bins.Add([.. filling]);
+                (wanted, filling) = (wanted * growth, []);
+            }
+        }
+
+        return bins;
     }
 
     /// <summary>At most so many of the items, evenly spaced, with the first and the last.</summary>
-    public static T[] Spread<T>(T[] items, int most) => items.Length <= most
-        ? items
-        : [.. Enumerable.Range(0, most).Select(place => items[(int)Math.Round(place * (items.Length - 1.0) / (most - 1))])];
+    public static T[] Spread<T>(T[] items, int most) =>
+        items.Length <= most
+            ? items
+            :
+            [
+                .. Enumerable
+                    .Range(0, most)
+                    .Select(place => items[(int)Math.Round(place * (items.Length - 1.0) / (most - 1))]),
+            ];
 
     /// <summary>The normal quantile at each rank, by Blom's rule up to ten values and Hazen's above, as in R.</summary>
     public static double[] NormalScores(int count)
     {
         var shift = count <= 10 ? 0.375 : 0.5;
-        return [.. Enumerable.Range(1, count).Select(rank => -Distributions.normalUpperQuantile((rank - shift) / (count + 1 - (2 * shift))))];
+        return
+        [
+            .. Enumerable
+                .Range(1, count)
+                .Select(rank => -Distributions.normalUpperQuantile((rank - shift) / (count + 1 - (2 * shift)))),
+        ];
     }
 
     /// <summary>The line through the quartiles of a sample and of the normal distribution.</summary>
@@ -59,7 +83,10 @@ internal static class Summaries
         return
         [
             .. points
-                .AggregateBy(point => (column(point), row(point)), (Point: default(DataPoint), Count: 0), (cell, point) => (point, cell.Count + 1))
+                .AggregateBy(
+                    point => (column(point), row(point)),
+                    (Point: default(DataPoint), Count: 0),
+                    (cell, point) => (point, cell.Count + 1))
                 .Select(cell => cell.Value),
         ];
     }
