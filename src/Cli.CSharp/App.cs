@@ -46,7 +46,7 @@ internal static class App
     private static ExitStatus Dispatch(IReadOnlyList<string> args, Terminal terminal, CancellationToken cancellation)
     {
         // A value that starts with @ is the user's text, and not the name of a file of arguments.
-        var parsed = Root.Parse(args.Count == 0 ? ["--help"] : args, new() { ResponseFileTokenReplacer = null });
+        var parsed = Root.Parse(Help.Spelt(args), new() { ResponseFileTokenReplacer = null });
         var command = Array.Find(Commands, each => each.Definition == parsed.CommandResult.Command);
 
         if (parsed.Action is ParseErrorAction)
@@ -57,7 +57,7 @@ internal static class App
 
         if (parsed.Action is not null || command is null)
         {
-            Help.Show(parsed, command?.Examples ?? Commands.Select(each => each.Examples[0]), terminal);
+            Help.Show(parsed, command?.Examples ?? Commands.Select(Help.FirstExample), terminal);
             return ExitStatus.Success;
         }
 

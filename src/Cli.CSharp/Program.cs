@@ -10,10 +10,12 @@ if (OperatingSystem.IsWindows())
     Console.OutputEncoding = Encoding.UTF8;
 }
 
+var terminal = new Terminal(
+    Console.OpenStandardInput(), Console.OpenStandardOutput(), Console.OpenStandardError(), !Console.IsErrorRedirected);
 using var cancellation = new CancellationTokenSource();
 
 // Not every step watches the token: a read of standard input may wait for ever.
-using var lastResort = new Timer(_ => Environment.Exit((int)ExitStatus.Interrupted));
+using var lastResort = new Timer(_ => Environment.Exit((int)Faults.Explain(new OperationCanceledException(), terminal)));
 using var interrupt = PosixSignalRegistration.Create(PosixSignal.SIGINT, signal =>
 {
     signal.Cancel = !cancellation.IsCancellationRequested;
@@ -21,6 +23,4 @@ using var interrupt = PosixSignalRegistration.Create(PosixSignal.SIGINT, signal 
     lastResort.Change(TimeSpan.FromSeconds(2), Timeout.InfiniteTimeSpan);
 });
 
-var terminal = new Terminal(
-    Console.OpenStandardInput(), Console.OpenStandardOutput(), Console.OpenStandardError(), !Console.IsErrorRedirected);
 return (int)App.Run(args, terminal, cancellation.Token);

@@ -19,7 +19,7 @@ internal static class Exports
         HelpName = "FOLDER",
     };
 
-    private static readonly Option<string> PlotFormat = Choice.Of(
+    private static readonly Choice<string> PlotFormat = Choice.Of(
         "--plot-format", "The format of saved plots.", ("svg", "svg"), ("png", "png"));
 
     private static readonly Option<string> Time = new("--plot-time")

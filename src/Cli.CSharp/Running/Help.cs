@@ -12,9 +12,21 @@ internal static class Help
     private const string Statuses = """
 
         Exit status:
-          0 converged, perhaps with warnings; 2 bad input; 3 not converged, with the result still printed
+          0    converged, perhaps with warnings
+          1    a fault of the program
+          2    bad input
+          3    not converged; the result is still printed
+          130  stopped by Ctrl-C
 
         """;
+
+    /// <summary>The arguments, with <c>--help</c> where there are none or where they start with <c>help</c>.</summary>
+    public static IReadOnlyList<string> Spelt(IReadOnlyList<string> args) =>
+        args is [] or ["help", ..] ? [.. args.Skip(1), "--help"] : args;
+
+    /// <summary>The first example of the command itself, after any that prepare its files.</summary>
+    public static string FirstExample(ICommand command) => command.Examples.First(
+        example => example.StartsWith($"mixedmodels {command.Definition.Name} ", StringComparison.Ordinal));
 
     public static void Show(ParseResult parsed, IEnumerable<string> examples, Terminal terminal)
     {
@@ -34,7 +46,10 @@ internal static class Help
         ((ParseErrorAction)parsed.Action!).ShowHelp = false;
         var name = command is null ? "" : command.Definition.Name + " ";
         var faults = Invoke(parsed).Split('\n', StringSplitOptions.RemoveEmptyEntries | StringSplitOptions.TrimEntries);
-        terminal.Tell($"mixedmodels: {string.Join('\n', faults)}\nSee 'mixedmodels {name}--help'.");
+        var hasStrayWords = command is not null
+            && parsed.UnmatchedTokens is [var first, ..] && !first.StartsWith("--", StringComparison.Ordinal);
+        var cure = hasStrayWords ? "Put quotes around a formula, or any other value that has spaces.\n" : "";
+        terminal.Tell($"mixedmodels: {string.Join('\n', faults)}\n{cure}See 'mixedmodels {name}--help'.");
     }
 
     /// <summary>A command line, continued before an option wherever it would pass the width.</summary>
