@@ -26,6 +26,9 @@ module Covariance =
     let named (name: string) : Covariance =
         Covariance(lazy (UserDefined.named name))
 
+    /// A structure with its options, such as `toep(bands = 2)` or `kron(us, ar1)`.
+    let parse (text: string) : Covariance = Covariance(lazy (Formula.structure text))
+
     /// One variance and no covariance: `id`.
     let identity: Covariance = named "id"
 

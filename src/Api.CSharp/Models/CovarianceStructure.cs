@@ -15,6 +15,11 @@ public sealed partial class CovarianceStructure
     /// <exception cref="ModelException">No structure has the name.</exception>
     public static CovarianceStructure Named(string name) => new(UserDefined.named(Required(name)));
 
+    /// <summary>A structure with its options, as <see cref="Fit.Structure"/> writes it.</summary>
+    /// <param name="text">A structure such as <c>toep(bands = 2)</c> or <c>kron(us, ar1)</c>.</param>
+    /// <exception cref="FormulaException">The text cannot be read.</exception>
+    public static CovarianceStructure Parse(string text) => new(Formula.structure(Required(text)));
+
     /// <summary>The direct product of two structures, each over a column of its own: <c>kron</c>.</summary>
     /// <param name="first">The structure over the first column.</param>
     /// <param name="second">The structure over the second column. Its first variance is 1.</param>

@@ -60,7 +60,7 @@ internal static class ModelOptions
 
     public static MixedModel Model(string formula, Session session) =>
         WithSettings(WithColumns(MixedModel.Formula(formula), session), session)
-            .WithFallbacks(session.Get(Fallback)!.Select(CovarianceStructure.Named));
+            .WithFallbacks(session.Get(Fallback)!.Select(CovarianceStructure.Parse));
 
     private static MixedModel WithColumns(MixedModel model, Session session)
     {

@@ -5,7 +5,7 @@ namespace Api.Tests;
 public class CommandLineTests
 {
     public static TheoryData<string> CallsForHelp =>
-        ["", "--help", .. App.Commands.Select(command => command.Definition.Name + " --help")];
+        ["", "--help", "help", "help fit", .. App.Commands.Select(command => command.Definition.Name + " --help")];
 
     [Theory]
     [MemberData(nameof(CallsForHelp))]
@@ -23,6 +23,17 @@ public class CommandLineTests
 
     [Fact]
     public void AMisspeltCommandGetsTheNearest() => Run.Command("fti").AssertRefused("'fti'", "fit");
+
+    [Fact]
+    public void AFormulaWithoutQuotesIsToldOfThem() =>
+        Run.Command("fit", Data.Growth, "--formula", "distance", "~", "age").AssertRefused("quotes");
+
+    [Fact]
+    public void AFallbackTakesOptions() => Assert.Equal(
+        "toep(bands = 2)",
+        Run.Command(
+            "fit", Data.Growth, "--where", "subject=F01,F02,M01", "--formula", "distance ~ factor(age) + us(age | subject)",
+            "--fallback", "toep(bands=2)", "--fallback", "cs", "--format", "json").Json.GetProperty("structure").GetString());
 
     [Fact]
     public void TheFormulaIsRequired() => Run.Command("fit", Data.Growth).AssertRefused("--formula", "fit --help");

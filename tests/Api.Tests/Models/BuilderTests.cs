@@ -48,6 +48,22 @@ public class BuilderTests
         Assert.Equal(MixedModels.Core.Catalogue.names.Order(), all.Select(each => each.Structure.Name).Order());
     }
 
+    [Theory]
+    [InlineData("cs")]
+    [InlineData("toep(bands = 2)")]
+    [InlineData("arma(p = 2, q = 0, nugget = true)")]
+    [InlineData("kron(us, ar1)")]
+    public void AStructureIsParsedAsItIsPrinted(string text) =>
+        Assert.Equal(text, CovarianceStructure.Parse(text).ToString());
+
+    [Theory]
+    [InlineData("")]
+    [InlineData("toep(age)")]
+    [InlineData("toep(age | subject)")]
+    [InlineData("cs + ar1")]
+    public void TextThatIsNoStructureIsRefused(string text) =>
+        Assert.Throws<FormulaException>(() => CovarianceStructure.Parse(text));
+
     [Fact]
     public void ABuilderLeavesItsModelAlone()
     {

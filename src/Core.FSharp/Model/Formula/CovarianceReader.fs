@@ -85,6 +85,12 @@ and private part (formula: string) (more: Argument list) (syntax: Syntax) : Stru
     | Syntax.Call(name, at, arguments) when name <> "" -> called formula name at (arguments @ more)
     | _ -> Tokens.refuse formula (Syntax.start syntax) "Expected a covariance structure, such as cs or ar1."
 
+/// A structure with its options and no columns, such as `toep(bands = 2)`.
+let alone (text: string) (syntax: Syntax) : Structure =
+    match part text [] syntax with
+    | structure, [] -> structure
+    | _ -> Tokens.refuse text (Syntax.start syntax) "Give a structure with no columns here, as in toep(bands = 2)."
+
 /// The arguments before the one with the bar; that one's parts; and the arguments after it.
 let private aroundBar
     (formula: string)

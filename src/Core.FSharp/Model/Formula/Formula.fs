@@ -48,6 +48,10 @@ let variable (text: string) : Variable =
     | [ [ only ] ] -> only
     | _ -> Tokens.refuse text 0 "Give one variable here, such as age, factor(age) or I(age^2)."
 
+/// A covariance structure alone, such as `toep(bands = 2)`.
+let structure (text: string) : Structure =
+    CovarianceReader.alone text (Syntax.readPiece text)
+
 /// The formula as it was typed; or, for a model that was built, one that reads back as it.
 let print (spec: Spec) : string =
     spec.Wording.Typed |> Option.defaultWith (fun () -> Printer.spec spec)
