@@ -52,9 +52,13 @@ public static class FitPlots
     public static Plot PlotConvergence(this Fit fit, params Fit[] others)
     {
         Fit[] fits = [Required(fit), .. List(others)];
-        var repeat = fits.DistinctBy(each => each.Algorithm).Count() < fits.Length;
-        return fits.Select((each, place) => (repeat ? $"{place + 1}: {each.Algorithm}" : each.Algorithm, each))
-            .PlotConvergence();
+        var names = Array.ConvertAll(fits, each => each.Fitted.Settings.Acceleration switch
+        {
+            Acceleration.None => each.Algorithm,
+            var acceleration => $"{each.Algorithm} with {acceleration}",
+        });
+        var repeat = names.Distinct().Count() < names.Length;
+        return names.Select((name, place) => repeat ? $"{place + 1}: {name}" : name).Zip(fits).PlotConvergence();
     }
 
     /// <summary>The deviance by iteration, for fits with names of your own.</summary>

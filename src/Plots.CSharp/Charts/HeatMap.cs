@@ -52,7 +52,7 @@ internal static class HeatMap
             new(Label.ofNumber(value), Marker: new(Palette.Diverging(value), MarkerType.Square, 7));
         return new(title, axis, axis, panels)
         {
-            Legend = Array.ConvertAll([-1, -0.5, 0, 0.25, 0.5, 0.75, 1], Swatch),
+            Legend = Array.ConvertAll([-1, -0.75, -0.5, 0, 0.5, 0.75, 1], Swatch),
             Notes =
             [
                 .. notes,
