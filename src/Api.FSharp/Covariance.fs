@@ -27,7 +27,8 @@ module Covariance =
         Covariance(lazy (UserDefined.named name))
 
     /// A structure with its options, such as `toep(bands = 2)` or `kron(us, ar1)`.
-    let parse (text: string) : Covariance = Covariance(lazy (Formula.structure text))
+    let parse (text: string) : Covariance =
+        Covariance(lazy (Formula.structure text))
 
     /// One variance and no covariance: `id`.
     let identity: Covariance = named "id"
