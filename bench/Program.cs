@@ -18,6 +18,7 @@ switch (args.Where(word => word != "--quick").ToArray())
             Usage: dotnet run -c Release --project bench -- [--quick] COMMAND
               peers [WORKLOAD...]    fits beside R's mmrm, lme4 and nlme, where they are installed
               growth [WORKLOAD...]   the cost of ten times the subjects
+              algorithms             each algorithm's iterations and time on the same data
               reading                the time and memory of reading a million rows
               --filter PATTERN       BenchmarkDotNet's benchmarks, such as '*Kernel*'; --list flat names them
             Workloads: {string.Join(", ", Workload.All)}
@@ -31,6 +32,8 @@ switch (args.Where(word => word != "--quick").ToArray())
     case ["growth", .. var names]:
         new Comparison(isQuick).WithTenTimesTheSubjects(Workload.Named(names));
         return 0;
+    case ["algorithms"]:
+        return AlgorithmRace.Report(TimeSpan.FromSeconds(isQuick ? 0.3 : 2)) ? 0 : 1;
     case ["reading"]:
         ReadingCost.Report(isQuick);
         return 0;

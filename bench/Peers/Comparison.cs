@@ -51,19 +51,7 @@ internal sealed class Comparison(bool isQuick)
     private (double Milliseconds, Fit Fit) Time(Workload work, int size)
     {
         var table = work.Read(size);
-        var fit = work.Fit(table);
-        var times = new List<double>();
-        while (times.Count < 3 || times.Sum() < 1000 * seconds)
-        {
-            for (var batch = 0; batch <= times.Count / 10; batch++)
-            {
-                var start = Stopwatch.GetTimestamp();
-                fit = work.Fit(table);
-                times.Add(Stopwatch.GetElapsedTime(start).TotalMilliseconds);
-            }
-        }
-
-        return (times.Order().ElementAt(times.Count / 2), fit);
+        return Timing.Median(TimeSpan.FromSeconds(seconds), () => work.Fit(table));
     }
 
     private (string Version, double Milliseconds, double Deviance)? RunPeer(Workload work, string path)
