@@ -52,55 +52,75 @@ type private Derivative(size: int) =
 
             sum
 
-/// The first and second derivatives of a symmetric matrix A, from its entries.
+/// The derivatives that do not vanish, by direction.
 [<Sealed>]
-type internal Derivatives(size: int, entry: int -> int -> Dual) =
-    let found = Dictionary<int64, Derivative>()
+type private Found(size: int) =
+    let derivatives = Dictionary<int64, Derivative>()
     let directions = ResizeArray<Direction>()
 
     let key (direction: Direction) : int64 =
         (int64 direction.First <<< 32) + int64 direction.Second
 
-    let add (direction: Direction) (i: int) (j: int) (value: float) : unit =
+    member _.Directions: Direction[] = directions.ToArray()
+
+    member _.Find(direction: Direction) : Derivative voption =
+        match derivatives.TryGetValue(key direction) with
+        | true, derivative -> ValueSome derivative
+        | _ -> ValueNone
+
+    member this.Add(direction: Direction, i: int, j: int, value: float) : unit =
         if value <> 0.0 then
-            if not (found.ContainsKey(key direction)) then
-                found[key direction] <- Derivative size
+            match this.Find direction with
+            | ValueSome derivative -> derivative.Add(i, j, value)
+            | ValueNone ->
+                derivatives[key direction] <- Derivative size
                 directions.Add direction
+                this.Add(direction, i, j, value)
 
-            found[key direction].Add(i, j, value)
+/// The derivatives of a symmetric matrix A, from its entries. Few steps need the second, so those wait.
+[<Sealed>]
+type internal Derivatives(size: int, entry: int -> int -> Dual) =
+    let gather (add: Found -> int -> int -> Dual -> unit) : Found =
+        let found = Found size
 
-    do
         for i in 0 .. size - 1 do
             for j in 0..i do
-                let value = entry i j
+                add found i j (entry i j)
 
-                value.Variables
-                |> Array.iteri (fun place r -> add (Direction.first r) i j (value.First place))
+        found
 
-                Chain.seconds value (fun r s second -> add { First = r; Second = s } i j second)
+    let firsts =
+        gather (fun found i j number ->
+            for place in 0 .. number.Variables.Length - 1 do
+                found.Add(Direction.first number.Variables[place], i, j, number.First place))
 
-    let first, curved =
-        directions.ToArray() |> Array.partition (fun direction -> direction.Second < 0)
+    let seconds =
+        lazy
+            (gather (fun found i j number ->
+                Chain.seconds number (fun r s second -> found.Add({ First = r; Second = s }, i, j, second))))
 
-    let parameters = first |> Array.map _.First |> Array.sort
+    let parameters = firsts.Directions |> Array.map _.First |> Array.sort
+
+    let find (direction: Direction) : Derivative voption =
+        (if direction.Second < 0 then firsts else seconds.Value).Find direction
 
     member _.Parameters: int[] = parameters
 
-    member _.Curved: Direction[] = curved
+    member _.Curved: Direction[] = seconds.Value.Directions
 
-    member _.Has(direction: Direction) : bool = found.ContainsKey(key direction)
+    member _.Has(direction: Direction) : bool = (find direction).IsSome
 
     /// A_d·B.
     member _.Apply(direction: Direction, b: Matrix) : Matrix =
-        match found.TryGetValue(key direction) with
-        | true, derivative -> derivative.Apply b
-        | _ -> Matrix(size, b.Columns)
+        match find direction with
+        | ValueSome derivative -> derivative.Apply b
+        | ValueNone -> Matrix(size, b.Columns)
 
     /// tr(A_d·W).
     member _.Trace(direction: Direction, w: Matrix) : float =
-        match found.TryGetValue(key direction) with
-        | true, derivative -> derivative.Inner w
-        | _ -> 0.0
+        match find direction with
+        | ValueSome derivative -> derivative.Inner w
+        | ValueNone -> 0.0
 
     /// Σ tr(A_r·W·A_s·W) over `Parameters`, for symmetric matrices W side by side.
     member this.PairTraces(w: Matrix) : Matrix =
