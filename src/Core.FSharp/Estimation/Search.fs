@@ -126,7 +126,14 @@ let run (problem: Problem) (response: Response) : string * Climb =
                 :: guesses.Tail
             | None -> guesses
 
-        let best = starts |> List.map climb |> List.reduce better
+        // Over distances, each subject has a matrix of its own, which makes a climb on many rows dear.
+        let chosen =
+            if isSmall || problem.Model.Design.Residual.Layout.Points.Length <= Region.LargestWhole then
+                starts
+            else
+                starts |> List.sortBy _.Deviance |> List.truncate 2
+
+        let best = chosen |> List.map climb |> List.reduce better
 
         let isDoubtful () : bool =
             match best.Ending with

@@ -141,9 +141,11 @@ let rec private block (planner: Planner) (terms: int list) (rows: int[]) : Layer
         |> guarded model terms
         |> Layered.ofPlanned model
 
+    let nested (sets: int[][]) : Layered =
+        wrap (Layered.join model (Array.map (block planner inner) sets))
+
     match planner.Subjects with
     | None when inner.IsEmpty -> wrap (Layered.ofGround model rows Ground.Diagonal)
-    | None when rows.Length > SmallBlock -> crossed ()
     | Some subjects when isConstant rows subjects && not inner.IsEmpty && rows.Length > SmallBlock -> crossed ()
     | Some subjects when isConstant rows subjects ->
         let ordered = Array.sortBy model.SiteOf rows
@@ -155,7 +157,11 @@ let rec private block (planner: Planner) (terms: int list) (rows: int[]) : Layer
     | _ ->
         match split planner inner rows with
         | [| _ |] -> crossed ()
-        | sets -> wrap (Layered.join model (Array.map (block planner inner) sets))
+        | sets when planner.Subjects.IsNone && rows.Length > SmallBlock ->
+            // The sparse factor also gives every level's conditional variance at once.
+            { nested sets with
+                Careful = lazy (crossed ()).Careful.Value }
+        | sets -> nested sets
 
 let plan (model: CovarianceModel) : Layered[] =
     let subjects = model.Design.Residual.Subjects |> Option.map (snd >> linking)
@@ -182,7 +188,7 @@ let evaluate (threads: int) (model: CovarianceModel) (plan: Layered[]) (theta: f
     BlockContext.create threads model theta
     |> Option.bind (fun context ->
         plan
-        |> Array.map (fun block -> (Layered.plan model block).At context)
+        |> Array.map (fun block -> block.Careful.Value.At context)
         |> Chunks.all)
 
 let at (model: CovarianceModel) (theta: float[]) : IBlock[] option = evaluate 1 model (plan model) theta

@@ -23,7 +23,7 @@ type internal Layered =
         Ground: Ground
         /// The innermost first.
         Layers: Layer list
-        /// The same a block at a time, which turns dense where R is all but singular.
+        /// The same a block at a time, for work on the fit, and for where R is all but singular.
         Careful: Lazy<Planned>
     }
 
