@@ -45,23 +45,9 @@ internal static class DeedleReports
         }
 
         var numbers = Array.ConvertAll(cells, cell => cell is null ? double.NaN : Convert.ToDouble(cell, CultureInfo.InvariantCulture));
-        var style = Style(numbers);
-        var shown = cells.Select((cell, row) => cell is int or long ? Text(cell) : style(numbers[row]));
+        var style = Numerals.recorded(numbers);
+        var shown = cells.Select((cell, row) => cell is int or long ? Text(cell) : style.Invoke(numbers[row]));
         return new(name, ReportColumnKind.Number, numbers, new([.. shown]));
-    }
-
-    /// <summary>Measurements keep the few decimals that they were recorded with. Other numbers are rounded.</summary>
-    private static Func<double, string> Style(double[] numbers)
-    {
-        foreach (var decimals in Enumerable.Range(0, 5))
-        {
-            if (numbers.All(number => number.Equals(Math.Round(number, decimals))))
-            {
-                return number => Numerals.rounded(decimals, number);
-            }
-        }
-
-        return Numerals.aligned(numbers).Invoke;
     }
 
     private static ReportColumn Labels(string name, object?[] cells) =>

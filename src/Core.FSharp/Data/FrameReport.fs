@@ -1,7 +1,6 @@
 /// A table's rows, laid out as a report.
 module internal MixedModels.Core.FrameReport
 
-open System
 open MixedModels
 
 let private isNumeric (column: Column) : bool =
@@ -18,14 +17,7 @@ let private asText (column: Column) : int[] -> ReportColumn =
 
 let private asNumbers (column: Column) : int[] -> ReportColumn =
     let values = column.Values.Value
-
-    if
-        values
-        |> Array.forall (fun value -> Double.IsNaN value || Double.IsInteger value)
-    then
-        Tabulate.rounded 0 column.Name (fun row -> values[row])
-    else
-        Tabulate.number column.Name (fun row -> values[row])
+    Tabulate.recorded column.Name (fun row -> values[row])
 
 let private layOut (showsValues: Column -> bool) (count: int) (notes: string list) (frame: Frame) : Report =
     let columns =

@@ -69,5 +69,14 @@ let aligned (values: float[]) : float -> string =
         else
             scientific value
 
+/// The same for data, which keep the decimals that they were recorded with, if those are few.
+let recorded (values: float[]) : float -> string =
+    let suffices (decimals: int) : bool =
+        values |> Array.forall (fun value -> value.Equals(Math.Round(value, decimals)))
+
+    match List.tryFind suffices [ 0..4 ] with
+    | Some decimals -> rounded decimals
+    | None -> aligned values
+
 /// One number in a sentence.
 let number (value: float) : string = aligned [| value |] value

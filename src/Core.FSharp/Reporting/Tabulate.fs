@@ -22,6 +22,10 @@ let count (name: string) (cell: 'Row -> int) (rows: 'Row[]) : ReportColumn =
 let number (name: string) (cell: 'Row -> float) (rows: 'Row[]) : ReportColumn =
     numeric name ReportColumnKind.Number Numerals.aligned (Array.map cell rows)
 
+/// The data themselves.
+let recorded (name: string) (cell: 'Row -> float) (rows: 'Row[]) : ReportColumn =
+    numeric name ReportColumnKind.Number Numerals.recorded (Array.map cell rows)
+
 /// Numbers with no units, such as test statistics, deviances and correlations.
 let rounded (decimals: int) (name: string) (cell: 'Row -> float) (rows: 'Row[]) : ReportColumn =
     numeric name ReportColumnKind.Number (fun _ -> Numerals.rounded decimals) (Array.map cell rows)
