@@ -1,4 +1,6 @@
+using System.Net;
 using System.Runtime.CompilerServices;
+using System.Text;
 using Deedle;
 using Microsoft.DotNet.Interactive.Formatting;
 using Microsoft.FSharp.Core;
@@ -21,22 +23,38 @@ internal static class Formatters
         AsTables(typeof(Frame<,>), value => DeedleReports.OfFrame((dynamic)value));
         AsTables(typeof(Series<,>), value => DeedleReports.OfSeries((dynamic)value));
 
+        Formatter.Register<Plot>(AsHtml, HtmlFormatter.MimeType);
+        Formatter.Register<Plot>(plot => plot.ToString());
+        Formatter.Register<IEnumerable<Plot>>(plots => string.Concat(plots.Select(AsHtml)), HtmlFormatter.MimeType);
+
         foreach (var mimeType in new[] { HtmlFormatter.MimeType, PlainTextFormatter.MimeType })
         {
             Formatter.Register(typeof(FSharpResult<,>), (value, context) => Unwrap(value, context, mimeType), mimeType);
         }
 
-        Formatter.Register<MixedModelsError>(
-            error => $"{Style}<div class=\"mixedmodels\"><p class=\"error\"><strong>Error:</strong> {System.Net.WebUtility.HtmlEncode(error.Message)}</p></div>",
-            HtmlFormatter.MimeType);
+        Formatter.Register<MixedModelsError>(AsHtml, HtmlFormatter.MimeType);
         Formatter.Register<MixedModelsError>(error => "Error: " + error.Message);
     }
 
     private static void AsTables(Type type, Func<object, Report> layOut)
     {
-        Formatter.Register(type, (object value, TextWriter writer) => writer.Write(Style + layOut(value).ToHtml()), HtmlFormatter.MimeType);
-        Formatter.Register(type, (object value, TextWriter writer) => writer.Write(layOut(value).ToText()));
+        Add(HtmlFormatter.MimeType, report => Style + report.ToHtml());
+        Add(PlainTextFormatter.MimeType, report => report.ToText());
+
+        void Add(string mimeType, Func<Report, string> render) =>
+            Formatter.Register(type, (object value, TextWriter writer) => writer.Write(render(layOut(value))), mimeType);
     }
+
+    /// <summary>An image, since viewers of saved notebooks may strip inline SVG. Its own background suits any theme.</summary>
+    private static string AsHtml(Plot plot)
+    {
+        var svg = Convert.ToBase64String(Encoding.UTF8.GetBytes(plot.ToSvg()));
+        var description = WebUtility.HtmlEncode($"{plot.Title}. {plot.Caption}".TrimEnd());
+        return $"""<div><img src="data:image/svg+xml;base64,{svg}" alt="{description}" style="max-width:100%"></div>""";
+    }
+
+    private static string AsHtml(MixedModelsError error) =>
+        $"""{Style}<div class="mixedmodels"><p class="error">Error: {WebUtility.HtmlEncode(error.Message)}</p></div>""";
 
     /// <summary>A result of the F# API shows as its value or its error. Other libraries' results are left alone.</summary>
     private static bool Unwrap(object result, FormatContext context, string mimeType)
