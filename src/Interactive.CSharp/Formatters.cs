@@ -56,12 +56,12 @@ internal static class Formatters
     private static string AsHtml(MixedModelsError error) =>
         $"""{Style}<div class="mixedmodels"><p class="error">Error: {WebUtility.HtmlEncode(error.Message)}</p></div>""";
 
-    /// <summary>A result of the F# API shows as its value or its error. Other libraries' results are left alone.</summary>
+    /// <summary>A result of the F# API shows as its value or its error. Other results show as any object does.</summary>
     private static bool Unwrap(object result, FormatContext context, string mimeType)
     {
         if (result.GetType().GenericTypeArguments[1] != typeof(MixedModelsError))
         {
-            return false;
+            return Formatter.GetPreferredFormatterFor(typeof(object), mimeType).Format(result, context);
         }
 
         dynamic outcome = result;
