@@ -14,7 +14,7 @@ public sealed partial class MixedModel
     /// <summary>Adds one interaction, without its main effects: <c>+ a:b</c>.</summary>
     /// <param name="terms">Columns' names, or terms made from them.</param>
     public MixedModel WithInteraction(params IEnumerable<Term> terms) =>
-        With(SpecModule.addFixed([Term.Variables(terms)], Spec));
+        With(SpecModule.addFixed(List([Term.Variables(terms)]), Spec));
 
     /// <summary>Adds main effects and all their interactions: <c>+ a * b</c>.</summary>
     /// <param name="terms">Columns' names, or terms made from them.</param>
@@ -69,7 +69,7 @@ public sealed partial class MixedModel
     /// </summary>
     /// <param name="structures">The structures, in the order to try them.</param>
     public MixedModel WithFallbacks(params IEnumerable<CovarianceStructure> structures) =>
-        With(SpecModule.withFallbacks([.. List(structures).Select(structure => structure.Structure)], Spec));
+        With(SpecModule.withFallbacks(List(List(structures).Select(structure => structure.Structure)), Spec));
 
     /// <summary>Sets weights, each of which divides its row's residual variance. Rows of weight 0 are left out.</summary>
     /// <param name="column">The column of weights.</param>

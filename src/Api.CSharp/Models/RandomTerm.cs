@@ -23,7 +23,7 @@ public sealed class RandomTerm
     /// <summary>Adds a random interaction: <c>(a:b | subject)</c>.</summary>
     /// <param name="terms">Columns' names, or terms made from them.</param>
     public RandomTerm WithInteraction(params IEnumerable<Term> terms) =>
-        new(Building.addEffects([Term.Variables(terms)], Spec));
+        new(Building.addEffects(List([Term.Variables(terms)]), Spec));
 
     /// <summary>Removes the random intercept: <c>(0 + age | subject)</c>.</summary>
     public RandomTerm WithoutIntercept() => new(Building.withoutRandomIntercept(Spec));

@@ -46,5 +46,5 @@ public sealed class Term
     public override string ToString() => Printer.variable(Variable);
 
     internal static FSharpList<Variable> Variables(IEnumerable<Term> terms) =>
-        [.. List(terms).Select(term => term.Variable)];
+        List(List(terms).Select(term => term.Variable));
 }

@@ -1,21 +1,23 @@
 using System.Reflection.Metadata;
 using System.Reflection.PortableExecutable;
+using Xunit;
 
-namespace Plots.Tests;
+namespace PublicApi.Tests;
 
 public class HostTests
 {
     /// <summary>
     /// C# builds an F# list from <c>[]</c> through a class that the FSharp.Core of scripts and notebooks lacks.
     /// </summary>
-    [Fact]
-    public void NoListIsBuiltInAWayThatScriptsCannotRun()
+    [Theory]
+    [MemberData(nameof(PublicApiTests.Assemblies), MemberType = typeof(PublicApiTests))]
+    public void NoListIsBuiltInAWayThatScriptsCannotRun(string name)
     {
-        using var assembly = new PEReader(File.OpenRead(typeof(Plot).Assembly.Location));
+        using var assembly = new PEReader(File.OpenRead(Path.Combine(AppContext.BaseDirectory, name + ".dll")));
         var metadata = assembly.GetMetadataReader();
 
         var types = metadata.TypeReferences.Select(type => metadata.GetString(metadata.GetTypeReference(type).Name));
 
-        Assert.Equal(["FSharpList`1"], types.Where(name => name.StartsWith("FSharpList", StringComparison.Ordinal)));
+        Assert.DoesNotContain("FSharpList", types);
     }
 }
