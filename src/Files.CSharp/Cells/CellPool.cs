@@ -55,7 +55,11 @@ internal sealed class CellPool
             Counts.Add(0);
         }
 
-        _known.Dictionary[spelling] = code;
+        if (label != spelling)
+        {
+            _known.Dictionary[spelling] = code;
+        }
+
         return code;
     }
 }

@@ -6,12 +6,15 @@ namespace MixedModels.Files;
 /// <summary>Reads delimited text.</summary>
 internal static class DelimitedFile
 {
+    /// <summary>The length of the buffers, which is short so that a small file costs little.</summary>
+    public const int BlockLength = 1 << 12;
+
     public static Frame Read(PeekedStream bytes, ReadOptions options, Notes notes)
     {
         var encoding = Encodings.Wide(bytes.Start) ?? (options.Encoding is { } name ? Encodings.Named(name) : null);
         using TextReader text = encoding is null
             ? new WesternText(bytes)
-            : new StreamReader(bytes, encoding, detectEncodingFromByteOrderMarks: true, 1 << 15, leaveOpen: true);
+            : new StreamReader(bytes, encoding, detectEncodingFromByteOrderMarks: true, BlockLength, leaveOpen: true);
         return Read(text, options, notes);
     }
 
@@ -63,8 +66,9 @@ internal static class DelimitedFile
     /// <summary>Enough of the text to show its separator, however long its lines are.</summary>
     private static string ReadStart(TextReader text)
     {
-        var (start, block, lines) = (new StringBuilder(), new char[1 << 15], 0);
-        while (lines < 40 && start.Length < Limits.RecordLength && text.ReadBlock(block.AsSpan()) is > 0 and var read)
+        var (start, block, lines) = (new StringBuilder(), new char[BlockLength], 0);
+        while (lines <= (start.Length < 1 << 15 ? Separators.MostRows : 40) && start.Length < Limits.RecordLength
+            && text.ReadBlock(block.AsSpan()) is > 0 and var read)
         {
             start.Append(block, 0, read);
             lines += Math.Max(block.AsSpan(0, read).Count('\n'), block.AsSpan(0, read).Count('\r'));

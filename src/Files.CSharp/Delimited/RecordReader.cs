@@ -22,7 +22,7 @@ internal sealed class RecordReader(TextReader source, Separator separator)
 
     /// <summary>The record's fields, with any quotes still around them.</summary>
     private readonly List<(int Start, int End, bool IsQuoted)> _fields = [];
-    private char[] _buffer = new char[1 << 15];
+    private char[] _buffer = new char[DelimitedFile.BlockLength];
     private int _start, _end, _line = 1;
     private bool _isAtEnd;
 
@@ -204,6 +204,13 @@ internal sealed class RecordReader(TextReader source, Separator separator)
     {
         foreach (var (start, end, isQuoted) in _fields)
         {
+            // Exports write ="007" to keep Excel from dropping the zeros.
+            if (_buffer.AsSpan(start..end) is ['=', '"', .. var text, '"'] && !text.Contains('"'))
+            {
+                _row.Add(start + 2, text.Length);
+                continue;
+            }
+
             if (!isQuoted || (_buffer.AsSpan(start..end) is MissingValues.QuotedNA && HasBareField()))
             {
                 _row.Add(start, end - start);

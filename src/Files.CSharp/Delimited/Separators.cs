@@ -3,7 +3,7 @@ namespace MixedModels.Files;
 /// <summary>Works out the separator from the start of the text.</summary>
 internal static class Separators
 {
-    private const int MostRows = 200;
+    public const int MostRows = 200;
 
     public static readonly Separator Comma = new(',', "commas");
 
@@ -26,7 +26,7 @@ internal static class Separators
         foreach (var mark in present)
         {
             var trial = Try(start, mark);
-            best = trial.Score > (best?.Score ?? 0) ? trial : best;
+            best = trial.Agreeing > 0 && (best is null || trial.Score > best.Score) ? trial : best;
         }
 
         var (narrow, wide) = (Try(start, Spaces), Try(start, Spaces with { LeastRun = 2 }));
@@ -39,9 +39,9 @@ internal static class Separators
     /// Spaces are common in values, so they must do clearly better, unless the rival is a decimal comma.
     /// </summary>
     private static bool Beats(Trial spaces, Trial rival) =>
-        spaces.Values >= rival.Values
-        && (rival.Separator == Comma ? spaces.Agreeing >= rival.Agreeing && spaces.Score > rival.Score
-            : 0.9 * spaces.Agreeing > rival.Agreeing);
+        (rival.Separator == Comma ? spaces.Agreeing >= rival.Agreeing && spaces.Score > rival.Score
+            : 0.9 * spaces.Agreeing > rival.Agreeing)
+        && spaces.Values >= rival.Values;
 
     private static Trial Try(string start, Separator separator)
     {
@@ -61,18 +61,25 @@ internal static class Separators
         var split = rows.FindAll(row => row.Count > 1 && !row.IsDecoration && !(separator.IsSpaces && IsPadded(row)));
         var width = Sample.Commonest(split, row => row.Count);
         var isOneColumn = separator.IsSpaces && width == 2 && rows[0].Count == 1;
-        var agreeing = split.FindAll(row => row.Count == width && !isOneColumn);
-        return new(separator, agreeing.Count, agreeing.Sum(row => row.ValueCount));
+        return new(separator, split.FindAll(row => row.Count == width && !isOneColumn));
     }
 
     /// <summary>Whether the spaces only stand beside the real separators.</summary>
-    private static bool IsPadded(Row row) => Array.Exists(row.ToArray(), cell => cell is [.., ',' or ';' or '|']);
+    private static bool IsPadded(Row row) =>
+        Enumerable.Range(0, row.Count).Any(index => row[index] is [.., ',' or ';' or '|']);
 
-    /// <summary>
-    /// How many rows split into the usual number of fields, and how many numbers and dates those hold.
-    /// </summary>
-    private sealed record Trial(Separator Separator, int Agreeing, int Values)
+    /// <summary>The rows that a separator splits into the usual number of fields.</summary>
+    private sealed class Trial(Separator separator, List<Row> rows)
     {
+        private int? _values;
+
+        public Separator Separator => separator;
+
+        public int Agreeing => rows.Count;
+
+        /// <summary>How many numbers and dates the rows hold. Most files are settled without this dear count.</summary>
+        public int Values => _values ??= rows.Sum(row => row.ValueCount);
+
         public int Score => Agreeing + Values;
     }
 }

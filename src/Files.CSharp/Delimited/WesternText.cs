@@ -9,8 +9,8 @@ internal sealed class WesternText(Stream bytes) : TextReader
     /// <summary>Windows-1252 from 0x80 to 0x9F. Elsewhere it agrees with Unicode.</summary>
     private const string Punctuation = "€\u0081‚ƒ„…†‡ˆ‰Š‹Œ\u008DŽ\u008F\u0090‘’“”•–—˜™š›œ\u009DžŸ";
 
-    private readonly byte[] _bytes = new byte[1 << 15];
-    private readonly char[] _chars = new char[1 << 15];
+    private readonly byte[] _bytes = new byte[DelimitedFile.BlockLength];
+    private readonly char[] _chars = new char[DelimitedFile.BlockLength];
     private int _byteCount, _start, _end;
     private bool _isAtEnd;
 

@@ -3,7 +3,7 @@ namespace MixedModels.Files;
 /// <summary>A record of delimited text, or a row of a sheet. A reader fills the same row again and again.</summary>
 internal sealed class Row
 {
-    private (int Start, int Length)[] _cells = new (int, int)[16];
+    private (int Start, int Length)[] _cells = [];
 
     /// <summary>The characters in which the cells lie.</summary>
     public char[] Text { get; private set; } = [];
@@ -19,6 +19,23 @@ internal sealed class Row
 
     /// <summary>The index of the first cell that is not empty, or -1.</summary>
     public int FirstFilled => NextFilled(0);
+
+    /// <summary>The index of the first cell that starts or ends with a letter, or -1.</summary>
+    public int FirstWorded
+    {
+        get
+        {
+            for (var index = 0; index < Count; index++)
+            {
+                if (this[index] is { IsEmpty: false } cell && (char.IsLetter(cell[0]) || char.IsLetter(cell[^1])))
+                {
+                    return index;
+                }
+            }
+
+            return -1;
+        }
+    }
 
     public int FilledCount
     {
@@ -95,7 +112,7 @@ internal sealed class Row
         if (Count == _cells.Length)
         {
             Limits.CheckColumns(Count);
-            Array.Resize(ref _cells, Math.Min(2 * Count, Limits.Columns + 1));
+            Array.Resize(ref _cells, Math.Clamp(2 * Count, 16, Limits.Columns + 1));
         }
 
         _cells[Count++] = (start, length);
@@ -142,5 +159,15 @@ internal sealed class Row
     }
 
     /// <summary>A row that stays as it is when this one is filled again.</summary>
-    public Row Copy() => Of(Line, ToArray());
+    public Row Copy()
+    {
+        var cells = _cells[..Count];
+        var (first, end) = Count == 0 ? (0, 0) : (cells[0].Start, cells[^1].Start + cells[^1].Length);
+        foreach (ref var cell in cells.AsSpan())
+        {
+            cell.Start -= first;
+        }
+
+        return new Row { _cells = cells, Text = Text[first..end], Line = Line, Count = Count };
+    }
 }
