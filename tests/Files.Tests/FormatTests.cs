@@ -97,6 +97,17 @@ public class FormatTests
     }
 
     [Fact]
+    public void AFormulaGivesItsValueAndAnErrorIsTold()
+    {
+        var table = Samples.Read(Workbook(
+            "<sheetData><row r='1'><c r='A1' t='str'><v>x</v></c><c r='B1' t='str'><v>y</v></c></row>"
+            + "<row r='2'><c r='A2'><v>2</v></c><c r='B2'><f>1/A2</f><v>0.5</v></c></row>"
+            + "<row r='3'><c r='A3'><v>0</v></c><c r='B3' t='e'><f>1/A3</f><v>#DIV/0!</v></c></row></sheetData>"));
+        Assert.Equal([0.5, double.NaN], table.Numbers("y"));
+        Expect.Noted(table, "are missing values, on row 3");
+    }
+
+    [Fact]
     public void ASheetMayHaveTitlesMergedCellsAndNumbersAsText()
     {
         static string Text(string at, string text) => $"<c r='{at}' t='inlineStr'><is><t>{text}</t></is></c>";
@@ -184,7 +195,8 @@ public class FormatTests
         return Samples.Zip(
             ("xl/workbook.xml", $"<workbook {Main}><sheets><sheet name='A' sheetId='1' r:id='a'/></sheets></workbook>"),
             ("xl/_rels/workbook.xml.rels", $"<Relationships xmlns='{Schemas}/package/2006/relationships'>"
-                + "<Relationship Id='a' Target='worksheets/sheet1.xml'/></Relationships>"),
+                + $"<Relationship Id='a' Type='{Schemas}/officeDocument/2006/relationships/worksheet' "
+                + "Target='worksheets/sheet1.xml'/></Relationships>"),
             ("xl/worksheets/sheet1.xml", $"<worksheet {Main}>{sheet}</worksheet>"));
     }
 }

@@ -40,6 +40,14 @@ public class LayoutTests
         ["total"] = (() => Text + "Total,,1188,2394\n", "line 110"),
         ["summaries and a source"] = (() => Text + "\nMean,,11,24\nSD,,2,3\nSource: Potthoff, Roy\n", "lines 111, 112"),
         ["subtotals"] = (() => Text.Replace("\nM02,Male,8", "\nM01 Total,,44,111\nM02,Male,8"), "line 6"),
+        ["total after row names"] =
+            (() => Each((cells, row) => $"{(row > 0 ? row : "")}," + Csv(cells)) + "109,Total,,9,9\n", "line 110"),
+        ["summaries of any name"] = (() => Text + "Mean,,11,24\nStandard deviation,,2,3\n", "lines 110, 111"),
+        ["pages"] = (
+            () => Text.Replace("\nF01,Female,8", "\n\fThe SAS System\nsubject,sex,age,distance\nF01,Female,8"),
+            "line 66"),
+        ["text kept from Excel"] =
+            (() => Each((cells, _) => string.Join(',', cells.Select(cell => $"=\"{cell}\""))), ""),
         ["repeated header"] =
             (() => Text.Replace("\nF01,Female,8", "\nsubject,sex,age,distance\nF01,Female,8"), "repeated"),
         ["write.csv"] = (() => Each((cells, row) => (row > 0 ? $"\"{row}\"," : "\"\",") + Csv(cells)), ""),
@@ -66,6 +74,8 @@ public class LayoutTests
     [InlineData("id,visit,y\nA,V1,NA\nB,V1,2\nC,V1,3\nD,V1,4\n", "id,visit,y", 4)]
     [InlineData("id,visit,y\nA,first,ND\nB,first,2\nC,first,3\nD,first,4\n", "id,visit,y", 4)]
     [InlineData("scale,id,y\nPain,A,1\nPain,B,2\nTotal,A,3\nTotal,B,4\n", "scale,id,y", 4)]
+    [InlineData("id,smokes,y\n1,Y,1\n2,N,2\n3,Y,3\n4,N,4\n", "id,smokes,y", 4)]
+    [InlineData("id,test,flag,y\n1,Total fat,,1\n1,Salt,a,2\n2,Salt,a,3\n2,Total fat,a,4\n", "id,test,flag,y", 4)]
     [InlineData("id,arm\nA,left\nB,right\n", "id,arm", 2)]
     [InlineData("visit\nWeek 4\nWeek 8\n", "visit", 2)]
     [InlineData("Days\n12\n", "Days", 1)]
@@ -77,6 +87,47 @@ public class LayoutTests
     {
         var table = Table.Parse(text);
         Assert.Equal((names, rows), (string.Join(',', table.ColumnNames), table.RowCount));
+    }
+
+    /// <summary>Text may identify a subject, so a total among numbered subjects would pass for one more.</summary>
+    [Theory]
+    [InlineData("1,0,5|1,1,6|1 Total,1,11|2,0,7|2,1,8|2 Total,1,15|Grand Total,2,26", "lines 4, 7, 8")]
+    [InlineData("Mean,0.5,6.5|1,0,5|1,1,6|2,0,7|2,1,8", "line 2")]
+    [InlineData("1,0,5|1,1,6|2,0,7|2,1,8|Total (n=2),2,26", "line 6")]
+    [InlineData("1,0,5|1,1,6|2,0,7|2,1,8|合計,2,26", "line 6")]
+    [InlineData("1,0,5|1,1,6|2,0,7|2,1,8|N =,4,4", "line 6")]
+    [InlineData("1,0,5|1,1,6|2,0,7|2,1,8|Mean,0.5,6.5|Std. Dev.,0.6,1.3", "lines 6, 7")]
+    public void TotalsOfNumberedSubjectsAreLeftOut(string rows, string lines)
+    {
+        var table = Table.Parse("id,day,y\n" + rows.Replace('|', '\n'));
+        Assert.Equal(["1", "1", "2", "2"], table.Labels("id"));
+        Expect.Noted(table, "left out, on " + lines);
+    }
+
+    [Fact]
+    public void ATotalIsFoundInTheLastColumn() =>
+        Assert.Equal(
+            [5, 6, 7, 8],
+            Table.Parse("y,day,id\n5,0,1\n6,1,1\n11,1,1 Total\n7,0,2\n8,1,2\n26,2,Total\n").Numbers("y"));
+
+    [Theory]
+    [InlineData("id,day,y|1,0,5|1,1,6|2,0,7|2,1,8|Yhteensä,2,26", "line 6")]
+    [InlineData("id,arm,y|A1,x,5|A2,x,6|A3,z,7|Total,x,11|Total,z,7", "line 5")]
+    [InlineData("id,day,y|1,0,5|1,1,Average|2,0,7|2,1,8|3,0,9", "line 3")]
+    public void ARowThatMayBeATotalIsKeptAndTold(string text, string line)
+    {
+        var table = Table.Parse(text.Replace('|', '\n'));
+        Assert.Equal(5, table.RowCount);
+        Expect.Noted(table, "kept as data, on " + line);
+    }
+
+    [Fact]
+    public void ASmallFileCostsLittleMemory()
+    {
+        Expect.Growth(Samples.Growth);
+        var before = GC.GetAllocatedBytesForCurrentThread();
+        _ = Samples.Growth;
+        Assert.InRange(GC.GetAllocatedBytesForCurrentThread() - before, 0, 150_000);
     }
 
     [Theory]

@@ -27,6 +27,7 @@ public class SourceTests
             .Column("distance", visit => (float?)visit.Distance)
             .ToTable(),
         ["DataFrame"] = () => DataFrame.LoadCsv(Samples.GrowthPath, guessRows: 200).AsTable(),
+        ["Deedle"] = () => Deedle.Frame.ReadCsv(Samples.GrowthPath).AsTable(),
         ["SQLite"] = () => Query(Inserted(), Table.FromDataReader),
         ["DataTable"] = () => Query(Inserted(), reader =>
         {

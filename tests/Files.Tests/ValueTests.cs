@@ -58,11 +58,13 @@ public class ValueTests
         Expect.Refused(() => ColumnModule.factor(FrameModule.column("x", table.Frame)), stray);
     }
 
-    [Fact]
-    public void PercentagesAreNotTakenForLevels()
+    [Theory]
+    [InlineData("%")]
+    [InlineData(".5 kg")]
+    public void MeasurementsWithUnitsAreNotTakenForLevels(string unit)
     {
-        var table = Samples.Column(Enumerable.Range(1, 30).Select(number => number + "%"));
-        Expect.Refused(() => ColumnModule.factor(FrameModule.column("x", table.Frame)), "'1%'", "--factor");
+        var table = Samples.Column(Enumerable.Range(1, 30).Select(number => number + unit));
+        Expect.Refused(() => ColumnModule.factor(FrameModule.column("x", table.Frame)), $"'1{unit}'", "--factor");
     }
 
     [Fact]
@@ -100,6 +102,10 @@ public class ValueTests
     [InlineData("28DEC2019|05JAN2020:00:00:00")]
     [InlineData("28-Dec-19|5 January 2020")]
     [InlineData("Dec 28, 2019|January 5, 2020 12:00 AM")]
+    [InlineData("Saturday, December 28, 2019|Sun 5th of Jan 2020")]
+    [InlineData("28. Dez. 2019|5. Jänner 2020")]
+    [InlineData("28-déc-19|5 de enero de 2020")]
+    [InlineData("2019年12月28日|2020年1月5日")]
     [InlineData("2019-12-28T00:00:00Z|2020-01-05 05:30:00.000+05:30")]
     [InlineData("2019-12-28 00:00:00 UTC|2020-01-04 23:00:00-01")]
     public void DatesAreDays(string cells) =>
@@ -115,6 +121,15 @@ public class ValueTests
         Assert.Equal(Samples.Day("2003-02-01"), Read(DateOrder.DayMonthYear).Numbers("x")[0]);
         Assert.Equal(Samples.Day("2003-01-02"), Read(DateOrder.MonthDayYear).Numbers("x")[0]);
         Assert.Equal(Samples.Day("2001-02-03"), Read(DateOrder.YearMonthDay).Numbers("x")[0]);
+    }
+
+    [Fact]
+    public void WhereTheYearCouldComeFirstItAsks()
+    {
+        string[] cells = ["21-03-15", "21-04-02", "21-05-28"];
+        Expect.Refused(() => Samples.Column(cells).Numbers("x"), "21-03-15", "--dates ymd");
+        var table = Samples.Column(cells, options: new() { DateOrder = DateOrder.YearMonthDay });
+        Assert.Equal(Samples.Day("2021-03-15"), table.Numbers("x")[0]);
     }
 
     [Fact]
@@ -142,7 +157,10 @@ public class ValueTests
     public void IdentifiersStayAsTyped(int others, char mark)
     {
         string[] odd =
-            ["01", "1", "001", "1.1", "1.10", "0", "-0", "1E5", "9007199254740990012", "9007199254740990013", "A7"];
+        [
+            "01", "1", "001", "1.1", "1.10", "0", "-0", "1E5", "9007199254740990012", "9007199254740990013",
+            "1234567890.123456781", "1234567890.123456782", "A7",
+        ];
         var cells = Enumerable.Range(2, others).Select(row => row + ".5").Concat(odd)
             .Select(id => id.Replace('.', mark)).ToArray();
         var table = Samples.Column(cells);

@@ -147,6 +147,14 @@ internal sealed class ColumnTyping(ReadOptions options, Notes notes)
                 column);
         }
 
+        if (options.DateOrder is null && YearMayLead(spellings, values) is { } example)
+        {
+            return ColumnModule.withDoubt(
+                $"In column '{name}', the date {CellText.Quote(example)} could have the year first or last. "
+                + "Say which with --dates ymd, --dates dmy or --dates mdy.",
+                column);
+        }
+
         if (dates.IsDecided)
         {
             notes.Add(name, "dates have the " + (dates.Lead >= 0 ? "day" : "month") + " first (--dates).");
@@ -158,6 +166,25 @@ internal sealed class ColumnTyping(ReadOptions options, Notes notes)
         }
 
         return column;
+    }
+
+    /// <summary>
+    /// A date such as 21-03-15, if all can be read with the year first, and then lie much closer together.
+    /// </summary>
+    private static string? YearMayLead(Spellings spellings, double[] values)
+    {
+        var read = Enumerable.Range(0, values.Length).Where(k => !double.IsNaN(values[k])).ToList();
+        if (!read.TrueForAll(k => DateText.HasShortYear(spellings.Labels[k])))
+        {
+            return null;
+        }
+
+        var days = read.ConvertAll(k => values[k]);
+        var rivals = read.ConvertAll(k => DateText.Parse(spellings.Labels[k], DateOrder.YearMonthDay));
+        var areCloser = 2 * (rivals.Max() - rivals.Min()) < days.Max() - days.Min();
+        return areCloser && !rivals.Exists(double.IsNaN) && !spellings.Labels[read[0]][..6].Any(char.IsLetter)
+            ? spellings.Labels[read[0]]
+            : null;
     }
 
     /// <summary>Tells of the spellings that were taken as missing although they could have been values.</summary>

@@ -11,12 +11,6 @@ internal static class DateText
     /// <summary>A year of two digits falls in the century that starts here.</summary>
     private const int FirstShortYear = 1950;
 
-    private static readonly string[] Months =
-    [
-        "january", "february", "march", "april", "may", "june",
-        "july", "august", "september", "october", "november", "december",
-    ];
-
     private static readonly string[] Times = Array.ConvertAll(
         ["H:mm:ss.FFFFFFFK", "H:mmK", "H:mm:ss.FFFFFFF K", "H:mm:ss.FFFFFFFzz", "h:mm:ss tt", "h:mm tt", "h:mmtt"],
         time => "yyyy-MM-dd " + time);
@@ -32,13 +26,19 @@ internal static class DateText
         var first = Part(ref text, out _);
         var second = Part(ref text, out var separator);
         var third = Part(ref text, out var nextSeparator);
+        if (separator == '年' && nextSeparator == '月' && text.StartsWith('日'))
+        {
+            (separator, nextSeparator, order) = ('/', '/', DateOrder.YearMonthDay);
+            text = text[1..];
+        }
+
         var isYearFirst = first.Length == 4 || order == DateOrder.YearMonthDay;
         double day;
-        if (MonthNamed(first) is > 0 and var leading)
+        if (DateWords.Month(first) is > 0 and var leading)
         {
             day = Day(third, leading, second);
         }
-        else if (MonthNamed(second) is > 0 and var middle)
+        else if (DateWords.Month(second) is > 0 and var middle)
         {
             day = isYearFirst && third.Length <= 2 ? Day(first, middle, third) : Day(third, middle, first);
         }
@@ -69,7 +69,7 @@ internal static class DateText
         var year = isYearFirst ? first : second;
         var month = isYearFirst ? second : first;
         return text.IsEmpty && year.Length == 4
-            ? Day(year, Math.Max(MonthNamed(month), Small(month)), "1")
+            ? Day(year, Math.Max(DateWords.Month(month), Small(month)), "1")
             : double.NaN;
     }
 
@@ -87,17 +87,30 @@ internal static class DateText
         return true;
     }
 
-    /// <summary>Takes the next run of digits or of letters, after at most two characters that separate.</summary>
+    /// <summary>Takes the next day, month or year.</summary>
     private static ReadOnlySpan<char> Part(scoped ref ReadOnlySpan<char> text, out char separator)
     {
+        var part = Run(ref text, out separator);
+        while (DateWords.IsFiller(part))
+        {
+            part = Run(ref text, out _);
+            separator = ' ';
+        }
+
+        return part;
+    }
+
+    /// <summary>Takes the next run of digits or of letters, after at most two characters that separate.</summary>
+    private static ReadOnlySpan<char> Run(scoped ref ReadOnlySpan<char> text, out char separator)
+    {
         var start = 0;
-        while (start < Math.Min(2, text.Length) && text[start] is ' ' or '-' or '/' or '.' or ',')
+        while (start < Math.Min(2, text.Length) && text[start] is ' ' or '-' or '/' or '.' or ',' or '年' or '月')
         {
             start++;
         }
 
         var end = start;
-        while (end < text.Length && char.IsAsciiLetterOrDigit(text[end])
+        while (end < text.Length && (char.IsAsciiLetterOrDigit(text[end]) || text[end] is >= 'À' and <= 'ÿ')
             && char.IsAsciiDigit(text[end]) == char.IsAsciiDigit(text[start]))
         {
             end++;
@@ -107,19 +120,6 @@ internal static class DateText
         var part = text[start..end];
         text = text[end..];
         return part;
-    }
-
-    private static int MonthNamed(ReadOnlySpan<char> name)
-    {
-        for (var month = 0; month < Months.Length && name.Length >= 3 && char.IsAsciiLetter(name[0]); month++)
-        {
-            if (Months[month].AsSpan().StartsWith(name, StringComparison.OrdinalIgnoreCase))
-            {
-                return month + 1;
-            }
-        }
-
-        return 0;
     }
 
     private static int Small(ReadOnlySpan<char> digits) => digits.Length <= 2 ? Whole(digits) : -1;

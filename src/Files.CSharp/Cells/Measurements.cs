@@ -103,6 +103,10 @@ internal sealed class Measurements(char mark)
         return shape is ByValue or < 16 ? text : text.Insert(text[0] == '-' ? 1 : 0, new string('0', shape >> 4));
     }
 
+    /// <summary>More than 17 digits may be an identifier, which its value would not tell from another.</summary>
+    private static bool OutrunsDouble(ReadOnlySpan<char> digits) =>
+        digits.TrimStart("0.,").Length > 18 && !digits.ContainsAny('e', 'E');
+
     private byte Parse(ReadOnlySpan<char> cell, out double value)
     {
         var digits = cell.StartsWith('-') ? cell[1..] : cell;
@@ -127,7 +131,8 @@ internal sealed class Measurements(char mark)
         if (place < digits.Length || whole is 0 or >= MostDigits || (point >= 0 && decimals == 0))
         {
             value = double.NaN;
-            return point >= 0 && double.TryParse(cell, NumberStyles.Float, NumberText.Format(mark), out value)
+            return point >= 0 && !OutrunsDouble(digits)
+                && double.TryParse(cell, NumberStyles.Float, NumberText.Format(mark), out value)
                 && double.IsFinite(value) ? ByValue : Gap;
         }
 

@@ -1,3 +1,4 @@
+using System.Buffers;
 using System.Globalization;
 using System.Text;
 
@@ -9,6 +10,8 @@ internal static class NumberText
     private const int LongestNumber = 400;
 
     private static readonly NumberFormatInfo CommaFormat = new() { NumberDecimalSeparator = "," };
+
+    private static readonly SearchValues<char> Numerals = SearchValues.Create("0123456789.,+-");
 
     public static NumberFormatInfo Format(char mark) => mark == ',' ? CommaFormat : NumberFormatInfo.InvariantInfo;
 
@@ -48,6 +51,11 @@ internal static class NumberText
 
     /// <summary>Whether only signs such as % or &lt; keep the text from being a number.</summary>
     public static bool IsDecorated(ReadOnlySpan<char> text) => IsNumber(text.Trim("%$€£¥<>≤≥=~*()- "));
+
+    /// <summary>Whether the text is such as <c>70.5 kg</c>. A whole number, as <c>24 h</c>, may be a level.</summary>
+    public static bool HasUnit(ReadOnlySpan<char> text) =>
+        text.IndexOfAnyExcept(Numerals) is > 2 and var end
+        && text[..(end - 1)].ContainsAny('.', ',') && IsNumber(text[..end]);
 
     /// <summary>What separates the thousands, if they are in order: 1,234,567, or 12,34,567 as in India.</summary>
     private static string? GroupSeparator(ReadOnlySpan<char> text, char mark)

@@ -50,11 +50,9 @@ internal sealed class Spellings
     /// <summary>Reads every label that is not missing in two ways.</summary>
     public Readings Read(Func<string, double> first, Func<string, double> second) => new(this, first, second);
 
-    private bool AreDecorated()
-    {
-        var decorated = Labels.Count > MostCategories ? Labels.Count(label => NumberText.IsDecorated(label)) : 0;
-        return 2 * decorated > Labels.Count;
-    }
+    private bool AreDecorated() =>
+        Labels.Count > MostCategories
+        && 2 * Labels.Count(label => NumberText.IsDecorated(label) || NumberText.HasUnit(label)) > Labels.Count;
 }
 
 /// <summary>A column's values under two rival conventions, and the evidence for each.</summary>

@@ -21,7 +21,10 @@ internal static class Workbook
                 notes.Add("A cell that is merged over several rows gives its value to each of them.");
             }
 
-            return GridReader.Read(Rows(book, options), null, options, new ColumnTyping(options, notes), notes);
+            var errors = new LineNumbers("row");
+            var frame = GridReader.Read(Rows(book, options, errors), null, options, new(options, notes), notes);
+            errors.Tell(notes, "Cells with errors, such as #DIV/0!, are missing values, on ", ".");
+            return frame;
         }
         catch (InvalidPasswordException)
         {
@@ -41,7 +44,7 @@ internal static class Workbook
         {
             names.Add(book.Name);
             isTable.Add(options.Sheet is null && book.ResultsCount > 1 && book.VisibleState == "visible"
-                && Rows(book, options).Take(200).Count(row => row.FilledCount > 1 && row.ValueCount > 0) > 2);
+                && Rows(book, options, null).Take(200).Count(row => row.FilledCount > 1 && row.ValueCount > 0) > 2);
         }
 
         var chosen = Choice.Among(names, index => isTable[index], "sheet", options, notes);
@@ -52,7 +55,7 @@ internal static class Workbook
         }
     }
 
-    private static IEnumerable<Row> Rows(IExcelDataReader sheet, ReadOptions options)
+    private static IEnumerable<Row> Rows(IExcelDataReader sheet, ReadOptions options, LineNumbers? errors)
     {
         // One cell in a far corner makes a small file into billions of empty cells.
         Limits.CheckUnpacked((double)sheet.RowCount * sheet.FieldCount * sizeof(double), options);
@@ -62,10 +65,17 @@ internal static class Workbook
         var numbers = NumberText.Format(options.DecimalMark ?? '.');
         for (var row = 0; sheet.Read(); row++)
         {
+            var hasError = false;
             for (var column = 0; column < cells.Length; column++)
             {
                 var isMerged = row > 0 && row <= mergedUntil[column];
                 cells[column] = isMerged ? cells[column] : Text(sheet.GetValue(column), numbers);
+                hasError |= cells[column].Length == 0 && sheet.GetCellError(column) is not (null or CellError.NA);
+            }
+
+            if (hasError)
+            {
+                errors?.Add(row + 1);
             }
 
             foreach (var range in merges[row].Where(range => range.FromColumn < cells.Length))

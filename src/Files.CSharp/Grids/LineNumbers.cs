@@ -6,19 +6,21 @@ namespace MixedModels.Files;
 internal sealed class LineNumbers(string unit)
 {
     private readonly List<int> _rows = [], _lines = [];
-    private int _last = -1;
+
+    /// <summary>The line that was added last, or -1.</summary>
+    public int Last { get; private set; } = -1;
 
     public int Count { get; private set; }
 
     public void Add(int line)
     {
-        if (line != _last + 1)
+        if (line != Last + 1)
         {
             _rows.Add(Count);
             _lines.Add(line);
         }
 
-        _last = line;
+        Last = line;
         Count++;
     }
 
@@ -28,6 +30,15 @@ internal sealed class LineNumbers(string unit)
         var run = _rows.BinarySearch(row);
         run = run < 0 ? ~run - 1 : run;
         return unit + " " + (_lines[run] + row - _rows[run]).ToString(CultureInfo.InvariantCulture);
+    }
+
+    /// <summary>Notes a sentence around the lines, if there are any.</summary>
+    public void Tell(Notes notes, string start, string end)
+    {
+        if (Count > 0)
+        {
+            notes.Add(start + this + end);
+        }
     }
 
     /// <summary>Such as "lines 3, 9, 12", cut short where there are many.</summary>

@@ -8,7 +8,7 @@ internal sealed class Sample
 
     /// <summary>The later rows, which are past any titles, and have more than a footnote's one cell.</summary>
     private readonly List<Row> _body;
-    private readonly int[] _filled, _values;
+    private readonly int[] _filled, _values, _totals;
 
     private Sample(List<Row> rows)
     {
@@ -17,7 +17,7 @@ internal sealed class Sample
         _body = table[(table.Count / 2)..];
         Width = Commonest(_body, row => row.Count);
         UsualFilled = Commonest(_body, row => row.FilledCount);
-        (_filled, _values) = (new int[Width], new int[Width]);
+        (_filled, _values, _totals) = (new int[Width], new int[Width], new int[Width]);
         foreach (var row in _body)
         {
             for (var column = 0; column < Math.Min(Width, row.Count); column++)
@@ -26,6 +26,7 @@ internal sealed class Sample
                 {
                     _filled[column]++;
                     _values[column] += row.IsValue(column) ? 1 : 0;
+                    _totals[column] += Summaries.IsSure(row[column]) ? 1 : 0;
                 }
             }
         }
@@ -70,7 +71,7 @@ internal sealed class Sample
         return best;
     }
 
-    public bool HoldsValues(int column) => column < Width && 2 * _values[column] > _filled[column];
+    public bool HoldsValues(int column) => column < Width && 2 * _values[column] > _filled[column] - _totals[column];
 
     /// <summary>Whether the column has text in nearly every row.</summary>
     public bool HoldsLabels(int column) =>
