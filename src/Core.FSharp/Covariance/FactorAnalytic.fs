@@ -18,7 +18,8 @@ let private loadingCount (factors: int64) (size: int64) : int64 =
 
 /// The loadings that suit a covariance matrix best, given the unique variances: leading eigenvectors of Ψ^-½·S·Ψ^-½
 /// (Lawley and Maxwell), rotated into a triangle. A start from a fixed triangle would often end at a false maximum.
-let private loadings (factors: int) (sample: Matrix) (unique: float[]) : Matrix =
+/// The last factor passes over `skipped` eigenvectors.
+let private loadings (factors: int) (skipped: int) (sample: Matrix) (unique: float[]) : Matrix =
     let size = sample.Rows
     let scale = Array.map sqrt unique
 
@@ -27,7 +28,7 @@ let private loadings (factors: int) (sample: Matrix) (unique: float[]) : Matrix 
 
     let transposed =
         Algebra.init size factors (fun i f ->
-            let leading = size - 1 - f
+            let leading = size - 1 - f - (if f = factors - 1 then skipped else 0)
             scale[i] * vectors[i, leading] * sqrt (max 0.05 (values[leading] - 1.0)))
 
     let triangle = Matrix(size, size)
@@ -124,12 +125,15 @@ let create (name: string) (uniqueness: Uniqueness) (factors: int) : Structure =
         let starts (moments: Moments) : float[] list =
             let matrix = sample size moments
 
-            let start (matrix: Matrix) (unique: float[]) : float[] =
-                let gamma = loadings factors matrix unique
+            let start (skipped: int) (matrix: Matrix) (unique: float[]) : float[] =
+                let gamma = loadings factors skipped matrix unique
                 Array.append (Array.take first unique) (free |> Array.map (fun (i, f) -> gamma[i, f]))
 
-            [ for unique in uniqueStarts uniqueness factors matrix -> start matrix unique
-              for other in shifted moments matrix -> start other (uniqueStarts uniqueness factors other).Head ]
+            [ for unique in uniqueStarts uniqueness factors matrix -> start 0 matrix unique
+              for other in shifted moments matrix -> start 0 other (uniqueStarts uniqueness factors other).Head
+              // With missed visits, the sample's order of the weaker factors is no sure guide.
+              if factors > 1 && factors < size then
+                  yield start 1 matrix (Array.create size (0.1 * Array.min (Algebra.diagonal matrix))) ]
 
         let names =
             free

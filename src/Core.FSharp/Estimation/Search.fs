@@ -128,7 +128,10 @@ let run (problem: Problem) (response: Response) : string * Climb =
 
         // Over distances, each subject has a matrix of its own, which makes a climb on many rows dear.
         let chosen =
-            if isSmall || problem.Model.Design.Residual.Layout.Points.Length <= Region.LargestWhole then
+            if
+                isSmall
+                || problem.Model.Design.Residual.Layout.Points.Length <= Region.LargestWhole
+            then
                 starts
             else
                 starts |> List.sortBy _.Deviance |> List.truncate 2

@@ -217,3 +217,50 @@ let ``a model with no fixed terms is fitted`` () =
 
     for covariance in [ "(1 | subject)"; "ar1(visit | subject)"; "car1(time | subject)" ] do
         Assert.True (Cases.fit ("y ~ 0 + " + covariance) frame).Converged
+
+/// Six visits, with three subjects leaving after each and so many staying to the end.
+let private heavyDropout completers (random: Random) =
+    let series =
+        [| for subject in 0 .. completers + 14 ->
+               Array.init (min 6 (6 - (subject - completers + 3) / 3)) (fun _ -> Cases.normal random)
+               |> Array.scan (fun earlier shock -> 0.9 * earlier + shock) 0.0
+               |> Array.tail |]
+
+    let column value =
+        series |> Array.mapi (fun subject -> Array.mapi (value subject)) |> Array.concat
+
+    series,
+    Cases.frame
+        [ "subject", column (fun subject _ _ -> float subject)
+          "visit", column (fun _ visit _ -> float visit)
+          "y", column (fun _ _ y -> y) ]
+    |> Fitting.fit
+        Settings.Default
+        (Formula.parse "y ~ factor(visit) + us(visit | subject)"
+         |> Spec.withMethod Method.Ml)
+
+/// Under monotone dropout the likelihood is that of each visit's regression on the earlier ones.
+[<Fact>]
+let ``heavy dropout reaches the closed form, with one degree of freedom left`` () =
+    Cases.forRandom 20 (fun random ->
+        let series, fitted = heavyDropout 7 random
+
+        let deviance visit =
+            let rows = series |> Array.filter (fun own -> own.Length > visit)
+
+            let x =
+                MathNet.Numerics.LinearAlgebra.CreateMatrix.DenseOfRowArrays
+                    [| for own in rows -> Array.append [| 1.0 |] (Array.take visit own) |]
+
+            let y =
+                MathNet.Numerics.LinearAlgebra.CreateVector.Dense [| for own in rows -> own[visit] |]
+
+            let e, n = y - x * x.QR().Solve y, float rows.Length
+            n * (1.0 + log (Math.Tau * e.DotProduct e / n))
+
+        Assert.True fitted.Converged
+        Expect.near 1e-6 (List.sumBy deviance [ 0..5 ]) fitted.Point.Deviance)
+
+[<Fact>]
+let ``heavy dropout with no degree of freedom left has no maximum`` () =
+    Cases.forRandom 5 (fun random -> Assert.Equal<string>([ "no-maximum" ], Cases.codes (snd (heavyDropout 6 random))))

@@ -95,15 +95,42 @@ module internal Chart =
 
         join regions theta (fun region -> oneByOne isRate region.Parameters (region.Own theta))
 
+    let private atEdge (theta: float[]) (region: Region) : Chart =
+        if region.Part.Form.Shape <> Shape.Triangle then
+            oneByOne (fun _ -> true) region.Parameters (region.Own theta)
+        elif region.Confinement = Confinement.Factored then
+            (Algebra.semidefiniteRoot (region.Matrix theta)).Value ||> factored
+        else
+            natural (region.Own theta)
+
     /// Coordinates that no step takes out of the domain.
-    let edge (regions: Region[]) (theta: float[]) : Chart =
+    let edge (regions: Region[]) (theta: float[]) : Chart = join regions theta (atEdge theta)
+
+    /// The Cholesky factor of a residual covariance, with the best attended visits first.
+    let private byAttendance (model: CovarianceModel) (theta: float[]) (region: Region) : Chart option =
+        let absences = Array.zeroCreate region.Size
+
+        for row in 0 .. model.Design.Rows.Length - 1 do
+            if region.Part.GroupOf row = region.Group then
+                absences[model.SiteOf row] <- absences[model.SiteOf row] - 1
+
+        let order =
+            List.init region.Size id |> List.sortBy (Array.get absences) |> List.toArray
+
+        let places = Array.init region.Size (fun site -> System.Array.IndexOf(order, site))
+
+        Algebra.cholesky 0.0 (Algebra.pick order order (region.Matrix theta))
+        |> Option.map (fun root -> factored (Algebra.pick places (Array.init region.Size id) root) order)
+
+    /// As at the edge, with an unstructured R in factors too. After heavy dropout, the last visits' regressions on
+    /// earlier ones are poorly determined. That makes a valley which bends in θ, and is all but straight here.
+    let straightened (model: CovarianceModel) (regions: Region[]) (theta: float[]) : Chart =
         join regions theta (fun region ->
-            if region.Part.Form.Shape <> Shape.Triangle then
-                oneByOne (fun _ -> true) region.Parameters (region.Own theta)
-            elif region.Confinement = Confinement.Factored then
-                (Algebra.semidefiniteRoot (region.Matrix theta)).Value ||> factored
+            if region.Part.Form.Shape = Shape.Triangle && region.Confinement = Confinement.Open then
+                byAttendance model theta region
             else
-                natural (region.Own theta))
+                None
+            |> Option.defaultWith (fun () -> atEdge theta region))
 
     /// The θ at a share of a step. No logarithm moves by more than 2.
     let move (chart: Chart) (step: float[]) (share: float) : float[] =

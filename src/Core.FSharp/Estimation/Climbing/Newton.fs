@@ -7,6 +7,10 @@ open MixedModels
 [<Literal>]
 let private MostRoughSteps = 25
 
+/// A climb of so many steps may be creeping along a bend.
+[<Literal>]
+let private MostPlainSteps = 8
+
 /// What the last step was like.
 [<NoEquality; NoComparison>]
 type private Last =
@@ -117,6 +121,31 @@ let private step (problem: Problem) (climb: Climb) (last: Last) : Result<string 
     | Some(Ok("newton", proposal, next)) -> Ok("scoring", proposal, next)
     | Some result -> result
 
+/// Newton's step in other coordinates takes the place of a step that it beats.
+let private straighten
+    (problem: Problem)
+    (point: Point)
+    (last: Last)
+    (name: string, proposal: Proposal, next: Point)
+    : string * Proposal * Point =
+    let chart = Chart.straightened problem.Model problem.Regions point.Theta
+
+    if chart.IsNatural || point.Rough.Value.IsSome then
+        None
+    else
+        Quadratic.inChart chart true point point.PairTraces.Value (Some point.Hessian.Value)
+    |> Option.bind (fun model ->
+        let other =
+            { Chart = chart
+              Model =
+                { model with
+                    Step = model.BoldStep.Value } }
+
+        search problem point last other
+        |> Option.filter (fun better -> better.Deviance < next.Deviance - 1e-6)
+        |> Option.map (fun better -> "newton", other, better))
+    |> Option.defaultValue (name, proposal, next)
+
 /// Goes on with a climb, until it has so many iterations.
 let climb (problem: Problem) (limit: int) (from: Climb) : Climb =
     let mutable climb, ending = from, None
@@ -127,7 +156,14 @@ let climb (problem: Problem) (limit: int) (from: Climb) : Climb =
           WasNewton = false }
 
     while ending.IsNone do
-        match step problem climb last with
+        let isSlow =
+            problem.Settings.Algorithm = Algorithm.Auto
+            && climb.Iterations >= MostPlainSteps
+
+        match
+            step problem climb last
+            |> Result.map (if isSlow then straighten problem climb.Point last else id)
+        with
         | Error how -> ending <- Some how
         | Ok _ when climb.Iterations >= limit -> ending <- Some Ending.Limit
         | Ok(name, proposal, next) ->

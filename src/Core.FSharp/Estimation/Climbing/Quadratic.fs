@@ -8,6 +8,8 @@ open MixedModels.Kernels
 type internal Quadratic =
     {
         Step: float[]
+        /// The same, but far longer along a direction that curves only slightly downwards.
+        BoldStep: Lazy<float[]>
         /// g′H⁻¹g, which is twice the fall that the model expects. No change of units or coordinates alters it.
         Decrement: float
         /// Where H curves downwards: the steepest such direction, of unit length in the reference, and its curvature.
@@ -145,7 +147,10 @@ module internal Quadratic =
 
         let isFlat (k: int) : bool = abs curvatures[k] <= Flatness
 
+        let bold (slope: float) (curvature: float) : float = -slope / usable (abs curvature)
+
         { Step = Algebra.apply basis lengths
+          BoldStep = lazy (Algebra.apply basis (Array.map2 bold slopes curvatures))
           Decrement = Array.sum (Array.map2 unresolved dropped ridges) - Algebra.dot slopes lengths
           Downturn =
             if kept.Length > 0 && curvatures[0] < -Flatness then

@@ -186,9 +186,6 @@ let plan (model: CovarianceModel) : Layered[] =
 /// The blocks at a θ, unless V is not positive definite there.
 let evaluate (threads: int) (model: CovarianceModel) (plan: Layered[]) (theta: float[]) : IBlock[] option =
     BlockContext.create threads model theta
-    |> Option.bind (fun context ->
-        plan
-        |> Array.map (fun block -> block.Careful.Value.At context)
-        |> Chunks.all)
+    |> Option.bind (fun context -> plan |> Array.map (fun block -> block.Careful.Value.At context) |> Chunks.all)
 
 let at (model: CovarianceModel) (theta: float[]) : IBlock[] option = evaluate 1 model (plan model) theta
