@@ -50,6 +50,22 @@ let ``Satterthwaite's df of a term do not depend on reference levels`` () =
     for kind in [ AnovaType.I; AnovaType.II; AnovaType.III ] do
         List.iter2 same (sorted kind (fit formula incomplete)) (sorted kind moved)
 
+[<Fact>]
+let ``a term that no other contains has one test in types II and III`` () =
+    // lmerTest gives these for both types.
+    let curves =
+        fit "distance ~ sex * ns(age, 2) + (age | subject)" growth
+        |> termTest AnovaType.II "sex:ns(age, 2)"
+
+    close 1e-6 2.9057248 curves.FValue
+    close 1e-6 64.231594 curves.DenDf
+
+    for frame in [ incomplete; emptyCell ] do
+        let analysis = fit "y ~ arm * visit + rater + us(visit | id)" frame
+
+        for term in [ "rater"; "arm:visit" ] do
+            same (termTest AnovaType.III term analysis) (termTest AnovaType.II term analysis)
+
 [<Property(MaxTest = 12, Replay = "2,5")>]
 let ``F and Kenward and Roger's df do not depend on coding`` (seed: int) =
     let frame = simulate seed 24 0.1

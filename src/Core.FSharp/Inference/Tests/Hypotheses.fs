@@ -110,7 +110,8 @@ let private ofTerm (kind: AnovaType) (analysis: Analysis) (terms: (int list * Im
         echelon columns adjusted.Length
         |> Array.partition (fun (pivot, _) -> pivot < adjusted.Length + own.Length)
 
-    if kind = AnovaType.III then
+    // Where nothing contains the term, types II and III are one hypothesis, and one basis gives them the same df.
+    if kind = AnovaType.III || (kind = AnovaType.II && after.Length = 0) then
         balance rows (Array.map snd containing)
     else
         Array.map snd rows
