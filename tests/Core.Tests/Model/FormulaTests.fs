@@ -52,6 +52,7 @@ let ``a formula prints as typed until a builder changes it`` () =
 [<InlineData("y ~ x^2", 5, "I(x^2)")>]
 [<InlineData("y ~ 2 * x", 4, "I(2 * x)")>]
 [<InlineData("y ~ lg(x)", 4, "'log'")>]
+[<InlineData("y ~ splines::ns(x, 3)", 11, "write ns(x, 3)")>]
 [<InlineData("y ~ ar7(v | s)", 4, "'ar1'")>]
 [<InlineData("y ~ toep(v | s, band = 2)", 4, "'bands'")>]
 [<InlineData("y ~ (1 | s, bye = a)", 18, "'by'")>]

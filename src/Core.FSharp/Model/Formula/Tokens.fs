@@ -119,6 +119,8 @@ module internal Tokens =
             symbols
             |> Array.tryFind (fun symbol -> String.CompareOrdinal(text, at, symbol, 0, symbol.Length) = 0)
         with
+        | Some ":" when String.CompareOrdinal(text, at, "::", 0, 2) = 0 ->
+            refuse text at "A function takes no package's name: write ns(x, 3), not splines::ns(x, 3)."
         | Some symbol -> symbol
         | None ->
             let code = (int text[at]).ToString("X4", CultureInfo.InvariantCulture)
