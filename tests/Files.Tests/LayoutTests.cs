@@ -112,7 +112,7 @@ public class LayoutTests
 
     [Theory]
     [InlineData("id,day,y|1,0,5|1,1,6|2,0,7|2,1,8|Yhteensä,2,26", "line 6")]
-    [InlineData("id,arm,y|A1,x,5|A2,x,6|A3,z,7|Total,x,11|Total,z,7", "line 5")]
+    [InlineData("id,arm,y|A1,x,5|A2,x,6|A3,z,7|Total,x,11|Total,z,7", "lines 5, 6")]
     [InlineData("id,day,y|1,0,5|1,1,Average|2,0,7|2,1,8|3,0,9", "line 3")]
     public void ARowThatMayBeATotalIsKeptAndTold(string text, string line)
     {

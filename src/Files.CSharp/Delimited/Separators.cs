@@ -29,6 +29,12 @@ internal static class Separators
             best = trial.Agreeing > 0 && (best is null || trial.Score > best.Score) ? trial : best;
         }
 
+        // Spaces cannot match a mark that splits every row, if the first row has none.
+        if (best?.Agreeing == MostRows && start[start.AsSpan().IndexOfAny(" \t\r\n")] is '\r' or '\n')
+        {
+            return best.Separator;
+        }
+
         var (narrow, wide) = (Try(start, Spaces), Try(start, Spaces with { LeastRun = 2 }));
         var spaces = wide.Agreeing > narrow.Agreeing ? wide : narrow;
         best = spaces.Agreeing > 0 && (best is null || Beats(spaces, best)) ? spaces : best;

@@ -172,9 +172,9 @@ internal sealed class GridBody
             {
                 _doubtful.Add(row.Line);
             }
-
-            Keep(row);
         }
+
+        rows.ForEach(Keep);
     }
 
     private void Keep(Row row)
