@@ -8,6 +8,22 @@ public class ValueTests
 {
     private const double NaN = double.NaN;
 
+    [Fact]
+    public void TheShortCutForPlainNumbersRoundsAsTheFrameworkDoes()
+    {
+        var random = new Random(1);
+        var cells = Enumerable.Range(0, 6000).Select(_ =>
+        {
+            var digits = new string(random.GetItems<char>("0123456789", random.Next(2, 18)));
+            return (random.Next(2) == 0 ? "-" : "") + digits.Insert(random.Next(1, digits.Length), ".");
+        }).ToArray();
+        var values = Array.ConvertAll(cells, cell => double.Parse(cell, CultureInfo.InvariantCulture));
+
+        // A long column is packed as it is read, and a short one is not.
+        Assert.Equal(values, Samples.Column(cells, ',').Numbers("x"));
+        Assert.Equal(values[..1000], Samples.Column(cells[..1000], ',').Numbers("x"));
+    }
+
     [Theory]
     [InlineData(',', "1e3|-2.5E-1|+.5|\u22123|２６", new[] { 1000, -0.25, 0.5, -3, 26 })]
     [InlineData(';', "1,5|2|1.234,5", new[] { 1.5, 2, 1234.5 })]

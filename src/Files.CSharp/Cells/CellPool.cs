@@ -48,9 +48,13 @@ internal sealed class CellPool
     private int Learn(string spelling)
     {
         var label = CellText.Normalize(spelling);
-        if (!_known.Dictionary.TryGetValue(label, out var code))
+        var code = Labels.Count;
+        if (!_known.Dictionary.TryAdd(label, code))
         {
-            _known.Dictionary[label] = code = Labels.Count;
+            code = _known.Dictionary[label];
+        }
+        else
+        {
             Labels.Add(label);
             Counts.Add(0);
         }

@@ -94,9 +94,9 @@ internal sealed class ColumnTyping(ReadOptions options, Notes notes)
     private Column DatesOrText(string name, ColumnCells cells, Spellings spellings, MissingIn missingFrom)
     {
         spellings = Unpacked(cells, spellings);
-        var dates = spellings.Read(
-            label => DateText.Parse(label, options.DateOrder ?? DateOrder.DayMonthYear),
-            label => DateText.Parse(label, options.DateOrder ?? DateOrder.MonthDayYear));
+        var dates = spellings.Read(label => (
+            DateText.Parse(label, options.DateOrder ?? DateOrder.DayMonthYear),
+            DateText.Parse(label, options.DateOrder ?? DateOrder.MonthDayYear)));
         if (dates.Prevails)
         {
             return Dates(name, cells, spellings, dates);

@@ -17,9 +17,6 @@ internal sealed class Measurements(char mark)
     /// <summary>A double holds this many digits exactly.</summary>
     private const int MostDigits = 15;
 
-    private static readonly double[] PowersOfTen =
-        [1, 1e1, 1e2, 1e3, 1e4, 1e5, 1e6, 1e7, 1e8, 1e9, 1e10, 1e11, 1e12, 1e13, 1e14, 1e15];
-
     private readonly Chunks<double> _values = new();
     private readonly Chunks<byte> _shapes = new();
     private int _whole, _fractional, _ambiguous;
@@ -110,40 +107,22 @@ internal sealed class Measurements(char mark)
     private byte Parse(ReadOnlySpan<char> cell, out double value)
     {
         var digits = cell.StartsWith('-') ? cell[1..] : cell;
-        var (mantissa, point, place) = (0L, -1, 0);
-        for (; place < digits.Length && place <= MostDigits; place++)
+        var isPlain = PlainNumber.TryRead(cell, mark, out var number);
+        value = isPlain ? number.Value : double.NaN;
+        if (!isPlain || number.Whole >= MostDigits || number.Whole + number.Decimals > MostDigits)
         {
-            if (char.IsAsciiDigit(digits[place]))
-            {
-                mantissa = (10 * mantissa) + (digits[place] - '0');
-            }
-            else if (digits[place] == mark && point < 0)
-            {
-                point = place;
-            }
-            else
-            {
-                break;
-            }
-        }
-
-        var (whole, decimals) = point < 0 ? (place, 0) : (point, place - point - 1);
-        if (place < digits.Length || whole is 0 or >= MostDigits || (point >= 0 && decimals == 0))
-        {
-            value = double.NaN;
-            return point >= 0 && !OutrunsDouble(digits)
-                && double.TryParse(cell, NumberStyles.Float, NumberText.Format(mark), out value)
+            return digits.IndexOfAnyExceptInRange('0', '9') is >= 0 and <= MostDigits and var point
+                && digits[point] == mark && !OutrunsDouble(digits)
+                && (isPlain || double.TryParse(cell, NumberStyles.Float, NumberText.Format(mark), out value))
                 && double.IsFinite(value) ? ByValue : Gap;
         }
 
-        // Both operands are exact, so the quotient is correctly rounded.
-        value = (digits.Length < cell.Length ? -1.0 : 1.0) * mantissa / PowersOfTen[decimals];
         var zeros = 0;
-        while (zeros < whole - 1 && digits[zeros] == '0')
+        while (zeros < number.Whole - 1 && digits[zeros] == '0')
         {
             zeros++;
         }
 
-        return (byte)((zeros << 4) | decimals);
+        return (byte)((zeros << 4) | number.Decimals);
     }
 }

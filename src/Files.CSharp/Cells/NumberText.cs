@@ -18,7 +18,34 @@ internal static class NumberText
     public static char OtherMark(char mark) => mark == ',' ? '.' : ',';
 
     /// <summary>The value under this decimal mark, or NaN if the text is not a number.</summary>
-    public static double Parse(ReadOnlySpan<char> text, char mark)
+    public static double Parse(ReadOnlySpan<char> text, char mark) =>
+        PlainNumber.TryRead(text, mark, out var number) ? number.Value : ParseAny(text, mark);
+
+    /// <summary>The values under a decimal point and under a decimal comma.</summary>
+    public static (double, double) ParseBoth(string text)
+    {
+        if (!PlainNumber.TryRead(text, '.', out var number))
+        {
+            return (ParseAny(text, '.'), Parse(text, ','));
+        }
+
+        // Only before three digits can a point separate thousands.
+        return (number.Value, number.Decimals switch { 0 => number.Value, 3 => ParseAny(text, ','), _ => double.NaN });
+    }
+
+    /// <summary>Whether the text is a number under either decimal mark.</summary>
+    public static bool IsNumber(ReadOnlySpan<char> text) =>
+        !double.IsNaN(Parse(text, '.')) || !double.IsNaN(Parse(text, ','));
+
+    /// <summary>Whether only signs such as % or &lt; keep the text from being a number.</summary>
+    public static bool IsDecorated(ReadOnlySpan<char> text) => IsNumber(text.Trim("%$€£¥<>≤≥=~*()- "));
+
+    /// <summary>Whether the text is such as <c>70.5 kg</c>. A whole number, as <c>24 h</c>, may be a level.</summary>
+    public static bool HasUnit(ReadOnlySpan<char> text) =>
+        text.IndexOfAnyExcept(Numerals) is > 2 and var end
+        && text[..(end - 1)].ContainsAny('.', ',') && IsNumber(text[..end]);
+
+    private static double ParseAny(ReadOnlySpan<char> text, char mark)
     {
         if (text.IsEmpty || text.Length > LongestNumber)
         {
@@ -44,18 +71,6 @@ internal static class NumberText
             ? value
             : double.NaN;
     }
-
-    /// <summary>Whether the text is a number under either decimal mark.</summary>
-    public static bool IsNumber(ReadOnlySpan<char> text) =>
-        !double.IsNaN(Parse(text, '.')) || !double.IsNaN(Parse(text, ','));
-
-    /// <summary>Whether only signs such as % or &lt; keep the text from being a number.</summary>
-    public static bool IsDecorated(ReadOnlySpan<char> text) => IsNumber(text.Trim("%$€£¥<>≤≥=~*()- "));
-
-    /// <summary>Whether the text is such as <c>70.5 kg</c>. A whole number, as <c>24 h</c>, may be a level.</summary>
-    public static bool HasUnit(ReadOnlySpan<char> text) =>
-        text.IndexOfAnyExcept(Numerals) is > 2 and var end
-        && text[..(end - 1)].ContainsAny('.', ',') && IsNumber(text[..end]);
 
     /// <summary>What separates the thousands, if they are in order: 1,234,567, or 12,34,567 as in India.</summary>
     private static string? GroupSeparator(ReadOnlySpan<char> text, char mark)

@@ -27,7 +27,7 @@ internal sealed class Spellings
             Missing[k] = k < cells.Pool.Labels.Count ? missing.Of(Labels[k]) : MissingIn.Nothing;
         }
 
-        Numbers = Read(label => NumberText.Parse(label, '.'), label => NumberText.Parse(label, ','));
+        Numbers = Read(NumberText.ParseBoth);
     }
 
     /// <summary>The pool's labels, and then those that stand for the packed numbers.</summary>
@@ -48,7 +48,7 @@ internal sealed class Spellings
         || Array.TrueForAll(Missing, missing => missing >= MissingIn.Text);
 
     /// <summary>Reads every label that is not missing in two ways.</summary>
-    public Readings Read(Func<string, double> first, Func<string, double> second) => new(this, first, second);
+    public Readings Read(Func<string, (double, double)> both) => new(this, both);
 
     private bool AreDecorated() =>
         Labels.Count > MostCategories
@@ -60,7 +60,7 @@ internal sealed class Readings
 {
     private readonly long _validRows, _invalidRows;
 
-    public Readings(Spellings spellings, Func<string, double> first, Func<string, double> second)
+    public Readings(Spellings spellings, Func<string, (double, double)> both)
     {
         (First, Second) = (new double[spellings.Labels.Count], new double[spellings.Labels.Count]);
         for (var k = 0; k < First.Length; k++)
@@ -72,7 +72,7 @@ internal sealed class Readings
                 continue;
             }
 
-            (First[k], Second[k]) = (first(label), second(label));
+            (First[k], Second[k]) = both(label);
             var (isFirst, isSecond) = (!double.IsNaN(First[k]), !double.IsNaN(Second[k]));
             if (isFirst || isSecond)
             {

@@ -22,7 +22,12 @@ internal sealed class Sample
         {
             for (var column = 0; column < Math.Min(Width, row.Count); column++)
             {
-                if (!row[column].IsEmpty && MissingValues.Usual(row[column].ToString()) == MissingIn.Nothing)
+                if (PlainNumber.TryRead(row[column], '.', out _))
+                {
+                    _filled[column]++;
+                    _values[column]++;
+                }
+                else if (!row[column].IsEmpty && MissingValues.Usual(row[column].ToString()) == MissingIn.Nothing)
                 {
                     _filled[column]++;
                     _values[column] += row.IsValue(column) ? 1 : 0;
