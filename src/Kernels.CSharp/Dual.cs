@@ -112,6 +112,13 @@ public readonly struct Dual
 
     internal static Dual Variable(int index, double value) => new(value, [index], [1]);
 
+    /// <summary>The exponential of a multiple, in one step.</summary>
+    internal static Dual Exp(Dual x, double factor)
+    {
+        var value = Math.Exp(factor * x.Value);
+        return x.Map(value, factor * value, factor * factor * value);
+    }
+
     /// <summary>The derivative by the variable at a position of <see cref="Variables"/>.</summary>
     internal double First(int position) => terms![position];
 
@@ -130,6 +137,16 @@ public readonly struct Dual
         }
 
         var (left, right) = (a.variables.Length, b.variables.Length);
+        if (left == 1 && right == 1 && a.variables[0] < b.variables[0] && mixed != 0)
+        {
+            // A variance times a correlation, which a long series needs for every row.
+            var (x, y) = (a.First(0), b.First(0));
+            return new(
+                value,
+                [a.variables[0], b.variables[0]],
+                [slopeA * x, slopeB * y, slopeA * a.Second(0, 0), mixed * x * y, slopeB * b.Second(0, 0)]);
+        }
+
         var places = left + right <= 64 ? stackalloc int[left + right] : new int[left + right];
         var union = Merge(a.variables, b.variables, places);
         var n = union.Length;

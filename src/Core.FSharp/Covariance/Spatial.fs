@@ -51,7 +51,7 @@ let private decaying
 
             fun i j ->
                 let d = distance i j
-                Dual.Exp(rate * -(if power = 1 then d else pown d power))
+                Dual.Exp(rate, -(if power = 1 then d else pown d power))
       Starts = starts
       Dependence = if isMarkov then Dependence.Markov else Dependence.General }
 

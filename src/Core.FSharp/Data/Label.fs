@@ -10,6 +10,8 @@ let private invariant = CultureInfo.InvariantCulture
 let ofNumber (number: float) : string =
     if Double.IsInteger number && abs number < 1e18 then
         (int64 number).ToString invariant
+    elif abs number >= 1e-3 && abs number < 1e4 then
+        number.ToString("G15", invariant)
     elif not (Double.IsFinite number) then
         (if number > 0.0 then "Inf"
          elif number < 0.0 then "-Inf"

@@ -15,21 +15,33 @@ type internal IBlock =
     abstract LogDeterminant: float
     /// As `Point.Tolerance`.
     abstract Tolerance: float
-    /// V⁻¹B.
-    abstract Solve: Matrix -> Matrix
+    /// V⁻¹B, which may last only as long as the workspace.
+    abstract SolveIn: Workspace * Matrix -> Matrix
     /// The parameters that the block depends on, ascending.
     abstract Parameters: int[]
     /// The second derivatives that may not vanish.
     abstract Curved: Direction[]
-    /// V_d·B, for any direction; zero where the block does not depend on it.
-    abstract Apply: Direction * Matrix -> Matrix
+    /// V_d·B, for any direction; zero where the block does not depend on it. It lasts as `SolveIn`'s does.
+    abstract ApplyIn: Workspace * Direction * Matrix -> Matrix
     /// tr(V⁻¹V_d), for any direction.
     abstract Trace: Direction -> float
     /// Adds tr(V⁻¹V_rV⁻¹V_s) to entry (r, s), for all pairs of parameters.
     abstract AddPairTraces: Matrix -> unit
 
+[<AutoOpen>]
+module internal LastingProducts =
+    type IBlock with
+        member this.Solve(b: Matrix) : Matrix = this.SolveIn(Workspace.Heap, b)
+
+        member this.Apply(direction: Direction, b: Matrix) : Matrix =
+            this.ApplyIn(Workspace.Heap, direction, b)
+
 module internal Direction =
     let first (parameter: int) : Direction = { First = parameter; Second = -1 }
+
+    /// A number for a direction, which hashes faster.
+    let key (direction: Direction) : int64 =
+        (int64 direction.First <<< 32) + int64 direction.Second
 
     /// A number's derivative in a direction.
     let derivative (direction: Direction) (number: Dual) : float =
@@ -62,14 +74,14 @@ module internal Direction =
         found.ToArray()
 
     /// Matrices of one shape, as the rows of one.
-    let stack (matrices: Matrix[]) : Matrix =
+    let stack (room: Workspace) (matrices: Matrix[]) : Matrix =
         let size =
             if matrices.Length = 0 then
                 0
             else
                 matrices[0].Rows * matrices[0].Columns
 
-        let stacked = Matrix(matrices.Length, size)
+        let stacked = room.Blank(matrices.Length, size)
 
         matrices
         |> Array.iteri (fun i matrix -> matrix.CopyTo(stacked.RowRange(i, 1).Reshape(matrix.Rows, matrix.Columns)))
@@ -78,7 +90,8 @@ module internal Direction =
 
     /// tr(A_r′B_s) for all r and s.
     let pairs (left: Matrix[]) (right: Matrix[]) : Matrix =
-        Algebra.timesTransposed (stack left) (stack right)
+        use room = new Workspace()
+        Algebra.timesTransposed (stack room left) (stack room right)
 
     /// Adds a multiple of a matrix over some parameters to one over all.
     let scatter (parameters: int[]) (scale: float) (own: Matrix) (target: Matrix) : unit =

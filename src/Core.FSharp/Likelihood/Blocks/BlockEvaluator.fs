@@ -17,31 +17,33 @@ let private sum
     (runs: Run[])
     (rows: int)
     (columns: int)
-    (work: IBlock -> Matrix -> Matrix -> unit)
+    (work: Workspace -> IBlock -> Matrix -> Matrix -> unit)
     : Matrix =
     let ofRun (run: Run) : Matrix =
         let target = Matrix(rows, columns)
         let mutable first = 0
 
         for block in run.Blocks do
-            work block (run.Rows.RowRange(first, block.Rows.Length)) target
+            use room = new Workspace()
+            work room block (run.Rows.RowRange(first, block.Rows.Length)) target
             first <- first + block.Rows.Length
 
         target
 
     Algebra.total rows columns (Chunks.map threads ofRun runs)
 
-let private addTraces (block: IBlock) (_: Matrix) (target: Matrix) : unit =
+let private addTraces (_: Workspace) (block: IBlock) (_: Matrix) (target: Matrix) : unit =
     for r in block.Parameters do
         Algebra.increase target r 0 (block.Trace(Direction.first r))
 
 /// Each parameter's row gets T′V_rT, and then t′V_rV⁻¹V_st for every s.
-let private addQuadratics (block: IBlock) (t: Matrix) (target: Matrix) : unit =
+let private addQuadratics (room: Workspace) (block: IBlock) (t: Matrix) (target: Matrix) : unit =
     let width, parameters = t.Columns, block.Parameters
-    let residuals = Matrix(t.Rows, parameters.Length)
+    let residuals = room.Blank(t.Rows, parameters.Length)
 
     for place in 0 .. parameters.Length - 1 do
-        let applied = block.Apply(Direction.first parameters[place], t)
+        use own = new Workspace()
+        let applied = block.ApplyIn(own, Direction.first parameters[place], t)
 
         let projected =
             target.Slice(parameters[place], 0, 1, width * width).Reshape(width, width)
@@ -52,7 +54,7 @@ let private addQuadratics (block: IBlock) (t: Matrix) (target: Matrix) : unit =
             Algebra.set residuals i place applied[i, width - 1]
 
     target.Slice(0, width * width, target.Rows, target.Rows)
-    |> Direction.scatter parameters 1.0 (Algebra.transposeTimes residuals (block.Solve residuals))
+    |> Direction.scatter parameters 1.0 (Algebra.transposeTimes residuals (block.SolveIn(room, residuals)))
 
 let private firstOrder (threads: int) (isLarge: bool) (count: int) (width: int) (runs: Run[]) : FirstOrder =
     let square = width * width
@@ -68,46 +70,51 @@ let private firstOrder (threads: int) (isLarge: bool) (count: int) (width: int) 
       OfResidual = both[1].Slice(0, square, count, count) }
 
 /// V_rT₁ and V⁻¹V_rT₁, for each of a block's parameters.
-let private applied (block: IBlock) (t: Matrix) : Matrix[] * Matrix[] =
+let private applied (room: Workspace) (block: IBlock) (t: Matrix) : Matrix[] * Matrix[] =
     let leading = t.Slice(0, 0, t.Rows, t.Columns - 1)
 
     let products =
-        block.Parameters |> Array.map (fun r -> block.Apply(Direction.first r, leading))
+        block.Parameters
+        |> Array.map (fun r -> block.ApplyIn(room, Direction.first r, leading))
 
-    products, Array.map block.Solve products
+    products, products |> Array.map (fun product -> block.SolveIn(room, product))
 
-let private addSeconds (mix: Mix) (block: IBlock) (t: Matrix) (target: Matrix) : unit =
+let private addSeconds (mix: Mix) (_: Workspace) (block: IBlock) (t: Matrix) (target: Matrix) : unit =
     let weighted =
         lazy
             (Algebra.init t.Rows t.Columns (fun i j -> t[i, j] * (if j = t.Columns - 1 then mix.Residual else mix.Mean)))
 
     for d in block.Curved do
+        use room = new Workspace()
+
         Algebra.increase
             target
             d.First
             d.Second
-            (mix.Trace * block.Trace d + Algebra.inner weighted.Value (block.Apply(d, t)))
+            (mix.Trace * block.Trace d
+             + Algebra.inner weighted.Value (block.ApplyIn(room, d, t)))
 
         Algebra.set target d.Second d.First target[d.First, d.Second]
 
-let private addProducts (weights: Matrix) (block: IBlock) (t: Matrix) (target: Matrix) : unit =
-    let products, solved = applied block t
+let private addProducts (weights: Matrix) (room: Workspace) (block: IBlock) (t: Matrix) (target: Matrix) : unit =
+    let products, solved = applied room block t
 
     let tall (stacked: Matrix) : Matrix =
         stacked.Reshape(products.Length * t.Rows, target.Rows)
 
     if products.Length > 0 then
         let mixed =
-            Algebra.times (Algebra.pick block.Parameters block.Parameters weights) (Direction.stack products)
+            Algebra.times (Algebra.pick block.Parameters block.Parameters weights) (Direction.stack room products)
 
-        Dense.TransposeMultiply(1.0, tall (Direction.stack solved), tall mixed, 1.0, target)
+        Dense.TransposeMultiply(1.0, tall (Direction.stack room solved), tall mixed, 1.0, target)
 
-let private addWeightedSeconds (weights: Matrix) (block: IBlock) (t: Matrix) (target: Matrix) : unit =
+let private addWeightedSeconds (weights: Matrix) (_: Workspace) (block: IBlock) (t: Matrix) (target: Matrix) : unit =
     let leading = t.Slice(0, 0, t.Rows, target.Rows)
 
     for d in block.Curved do
         let weight = weights[d.First, d.Second] * (if d.First = d.Second then 1.0 else 2.0)
-        Dense.TransposeMultiply(weight, leading, block.Apply(d, leading), 1.0, target)
+        use room = new Workspace()
+        Dense.TransposeMultiply(weight, leading, block.ApplyIn(room, d, leading), 1.0, target)
 
 let private sums
     (threads: int)
@@ -130,12 +137,12 @@ let private sums
     let first = firstOrder threads isLarge count width runs
 
     let traces =
-        lazy (sum threads runs count count (fun block _ target -> block.AddPairTraces target))
+        lazy (sum threads runs count count (fun _ block _ target -> block.AddPairTraces target))
 
     let ofMean =
         lazy
-            (sum threads runs count count (fun block t ->
-                Direction.scatter block.Parameters 1.0 (applied block t ||> Direction.pairs)))
+            (sum threads runs count count (fun room block t ->
+                Direction.scatter block.Parameters 1.0 (applied room block t ||> Direction.pairs)))
 
     let pairs (mix: Mix) : Matrix =
         let result =

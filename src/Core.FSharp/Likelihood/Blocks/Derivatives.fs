@@ -58,13 +58,10 @@ type private Found(size: int) =
     let derivatives = Dictionary<int64, Derivative>()
     let directions = ResizeArray<Direction>()
 
-    let key (direction: Direction) : int64 =
-        (int64 direction.First <<< 32) + int64 direction.Second
-
     member _.Directions: Direction[] = directions.ToArray()
 
     member _.Find(direction: Direction) : Derivative voption =
-        match derivatives.TryGetValue(key direction) with
+        match derivatives.TryGetValue(Direction.key direction) with
         | true, derivative -> ValueSome derivative
         | _ -> ValueNone
 
@@ -73,7 +70,7 @@ type private Found(size: int) =
             match this.Find direction with
             | ValueSome derivative -> derivative.Add(i, j, value)
             | ValueNone ->
-                derivatives[key direction] <- Derivative size
+                derivatives[Direction.key direction] <- Derivative size
                 directions.Add direction
                 this.Add(direction, i, j, value)
 

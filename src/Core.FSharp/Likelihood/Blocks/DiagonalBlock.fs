@@ -38,9 +38,9 @@ let private classify (model: CovarianceModel) (rows: int[]) : Kinds =
       Examples = examples.ToArray()
       Counts = counts }
 
-let private scaleRows (kinds: Kinds) (scales: float[]) (b: Matrix) : Matrix =
+let private scaleRows (room: Workspace) (kinds: Kinds) (scales: float[]) (b: Matrix) : Matrix =
     if scales.Length = 1 && b.Stride = b.Columns then
-        let product = Matrix(b.Rows, b.Columns)
+        let product = room.Zeros(b.Rows, b.Columns)
         Algebra.accumulate scales[0] b product
         product
     else
@@ -60,12 +60,12 @@ let private create (rows: int[]) (kinds: Kinds) (variances: float[]) (numbers: L
         member _.Rows = rows
         member _.LogDeterminant = Algebra.dot kinds.Counts (Array.map log variances)
         member _.Tolerance = 1.0
-        member _.Solve b = scaleRows kinds precisions b
+        member _.SolveIn(room, b) = scaleRows room kinds precisions b
         member _.Parameters = parameters.Value
         member _.Curved = [||]
 
-        member _.Apply(direction, b) =
-            scaleRows kinds (derivatives direction) b
+        member _.ApplyIn(room, direction, b) =
+            scaleRows room kinds (derivatives direction) b
 
         member _.Trace direction =
             Algebra.dot kinds.Counts (relative direction)

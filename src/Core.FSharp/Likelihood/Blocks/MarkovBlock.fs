@@ -7,84 +7,7 @@ open MixedModels
 open MixedModels.Kernels
 
 /// Each row's variance v and its regression φ on the row before, or one derivative of each.
-[<ReferenceEquality>]
-type private Series = { V: float[]; Phi: float[] }
-
-/// V⁻¹B, where V⁻¹ = U′D⁻¹U and U takes each row to its innovation.
-let private solve (phi: float[]) (innovations: float[]) (b: Matrix) : Matrix =
-    let result = Workspace.Heap.Blank(b.Rows, b.Columns)
-    let carried = Array.zeroCreate b.Columns
-
-    for i in b.Rows - 1 .. -1 .. 0 do
-        let precision, slope = 1.0 / innovations[i], phi[i]
-        let row = Algebra.rowOf b i
-        let before = Algebra.rowOf b (max 0 (i - 1))
-        let target = result.Row i
-
-        for j in 0 .. carried.Length - 1 do
-            let own = precision * (row[j] - slope * before[j])
-            target[j] <- own - carried[j]
-            carried[j] <- slope * own
-
-    result
-
-/// V_r·B. Row i of VB is f_i + v_i·h_i, with f_i = φ_i·f_(i-1) + v_i·b_i and h_(i-1) = φ_i·(b_i + h_i).
-let private applyFirst (x: Series) (r: Series) (b: Matrix) : Matrix =
-    let result = Workspace.Heap.Blank(b.Rows, b.Columns)
-    let f, fr = Array.zeroCreate<float> b.Columns, Array.zeroCreate<float> b.Columns
-    let h, hr = Array.zeroCreate<float> b.Columns, Array.zeroCreate<float> b.Columns
-
-    for i in 0 .. b.Rows - 1 do
-        let row = Algebra.rowOf b i
-        let target = result.Row i
-        let v, phi, vr, phir = x.V[i], x.Phi[i], r.V[i], r.Phi[i]
-
-        for j in 0 .. f.Length - 1 do
-            let slope = phi * fr[j] + (phir * f[j] + vr * row[j])
-            f[j] <- phi * f[j] + v * row[j]
-            fr[j] <- slope
-            target[j] <- slope
-
-    for i in b.Rows - 1 .. -1 .. 0 do
-        let row = Algebra.rowOf b i
-        let target = result.Row i
-        let v, phi, vr, phir = x.V[i], x.Phi[i], r.V[i], r.Phi[i]
-
-        for j in 0 .. h.Length - 1 do
-            let sum = row[j] + h[j]
-            target[j] <- target[j] + (vr * h[j] + v * hr[j])
-            hr[j] <- phi * hr[j] + phir * sum
-            h[j] <- phi * sum
-
-    result
-
-/// V_rs·B, by the product rule once more.
-let private applySecond (x: Series) (r: Series) (s: Series) (rs: Series) (b: Matrix) : Matrix =
-    let result = Workspace.Heap.Blank(b.Rows, b.Columns)
-
-    for j in 0 .. b.Columns - 1 do
-        let mutable f, fr, fs, frs = 0.0, 0.0, 0.0, 0.0
-        let mutable h, hr, hs, hrs = 0.0, 0.0, 0.0, 0.0
-
-        for i in 0 .. b.Rows - 1 do
-            frs <-
-                x.Phi[i] * frs
-                + (r.Phi[i] * fs + s.Phi[i] * fr + rs.Phi[i] * f + rs.V[i] * b[i, j])
-
-            fr <- x.Phi[i] * fr + (r.Phi[i] * f + r.V[i] * b[i, j])
-            fs <- x.Phi[i] * fs + (s.Phi[i] * f + s.V[i] * b[i, j])
-            f <- x.Phi[i] * f + x.V[i] * b[i, j]
-            Algebra.set result i j frs
-
-        for i in b.Rows - 1 .. -1 .. 0 do
-            Algebra.increase result i j (rs.V[i] * h + r.V[i] * hs + s.V[i] * hr + x.V[i] * hrs)
-            let sum = b[i, j] + h
-            hrs <- x.Phi[i] * hrs + (r.Phi[i] * hs + s.Phi[i] * hr + rs.Phi[i] * sum)
-            hr <- x.Phi[i] * hr + r.Phi[i] * sum
-            hs <- x.Phi[i] * hs + s.Phi[i] * sum
-            h <- x.Phi[i] * sum
-
-    result
+type private Series = Semiseparable
 
 /// Each row's variance, and its covariance with the row before.
 [<ReferenceEquality>]
@@ -99,34 +22,57 @@ let private derive (x: Series) (variances: float[]) (covariances: float[]) : Ser
     for i in 0 .. variances.Length - 1 do
         covariances[i] <- (covariances[i] - x.Phi[i] * before variances i) / before x.V i
 
-    { V = variances; Phi = covariances }
+    Series(variances, covariances)
+
+/// The derivatives of both bands that do not vanish, by a key. `scan` hands over a number's keys and derivatives.
+let inline private collect
+    (size: int)
+    (bands: Bands)
+    ([<InlineIfLambda>] scan: Dual -> (int64 -> float -> unit) -> unit)
+    : Dictionary<int64, float[][]> =
+    let found = Dictionary<int64, float[][]>()
+
+    for band in 0..1 do
+        let entry = if band = 0 then bands.Variance else bands.Covariance
+
+        for i in 0 .. size - 1 do
+            scan (entry i) (fun key value ->
+                let mutable slopes = [||]
+
+                if not (found.TryGetValue(key, &slopes)) then
+                    slopes <- [| Array.zeroCreate size; Array.zeroCreate size |]
+                    found.Add(key, slopes)
+
+                slopes[band][i] <- value)
+
+    found
 
 /// The parameters that a series depends on, and its derivative by each.
 let private firstDerivatives (x: Series) (bands: Bands) : int[] * Series[] =
-    let size, found = x.V.Length, SortedList<int, float[][]>()
+    let found =
+        collect x.V.Length bands (fun number add ->
+            for place in 0 .. number.Variables.Length - 1 do
+                add (int64 number.Variables[place]) (number.First place))
 
-    let add (band: int) (i: int) (number: Dual) : unit =
-        for place in 0 .. number.Variables.Length - 1 do
-            let mutable slopes = [||]
+    let keys = Seq.toArray found.Keys |> Array.sort
+    Array.map int keys, keys |> Array.map (fun key -> derive x found[key].[0] found[key].[1])
 
-            if not (found.TryGetValue(number.Variables[place], &slopes)) then
-                slopes <- [| Array.zeroCreate size; Array.zeroCreate size |]
-                found.Add(number.Variables[place], slopes)
-
-            slopes[band][i] <- number.First place
-
-    for i in 0 .. size - 1 do
-        add 0 i (bands.Variance i)
-        add 1 i (bands.Covariance i)
-
-    Seq.toArray found.Keys, [| for slopes in found.Values -> derive x slopes[0] slopes[1] |]
-
-/// The derivatives of a series. Most steps need only the first, so the bands are kept only once a second is asked for.
+/// The derivatives of a series. Most steps need only the first, so the second wait until one is asked for.
 [<Sealed>]
-type private Slopes(x: Series, innovations: float[], bands: Bands) =
-    let size = innovations.Length
+type private Slopes(x: Series, precisions: float[], bands: Bands) =
+    let size = precisions.Length
     let parameters, firsts = firstDerivatives x bands
-    let kept = lazy (Array.init size bands.Variance, Array.init size bands.Covariance)
+
+    let seconds =
+        lazy
+            (collect size bands (fun number add ->
+                Chain.seconds number (fun r s second -> add (Direction.key { First = r; Second = s }) second)))
+
+    /// A second derivative of the variances, and of the covariances.
+    let second (direction: Direction) : float[] * float[] =
+        match seconds.Value.TryGetValue(Direction.key direction) with
+        | true, found -> found[0], found[1]
+        | _ -> Array.zeroCreate size, Array.zeroCreate size
 
     let place (parameter: int) : int =
         System.Array.IndexOf(parameters, parameter)
@@ -134,42 +80,41 @@ type private Slopes(x: Series, innovations: float[], bands: Bands) =
     /// The derivative of d_i = v_i - φ_i²·v_(i-1), over d_i.
     let relative (r: Series) (i: int) : float =
         (r.V[i] - x.Phi[i] * (2.0 * r.Phi[i] * before x.V i + x.Phi[i] * before r.V i))
-        / innovations[i]
+        * precisions[i]
 
     /// V⁻¹ has three diagonals, so only those of V_rs count.
     let secondTrace (direction: Direction) : float =
-        let variances, covariances = kept.Value
-        let mutable sum, earlier = 0.0, 0.0
+        let variances, covariances = second direction
+        let mutable sum = 0.0
 
         for i in 0 .. size - 1 do
-            let own, phi = Direction.derivative direction variances[i], x.Phi[i]
-            let covariance = Direction.derivative direction covariances[i]
-            sum <- sum + (own - phi * (2.0 * covariance - phi * earlier)) / innovations[i]
-            earlier <- own
+            let phi = x.Phi[i]
+
+            sum <-
+                sum
+                + (variances[i] - phi * (2.0 * covariances[i] - phi * before variances i))
+                  * precisions[i]
 
         sum
 
     member _.Parameters: int[] = parameters
 
-    member _.Apply(direction: Direction, b: Matrix) : Matrix =
+    member _.Apply(room: Workspace, direction: Direction, b: Matrix) : Matrix =
+        let result = room.Blank(b.Rows, b.Columns)
+
         match place direction.First, place direction.Second with
-        | r, _ when r >= 0 && direction.Second < 0 -> applyFirst x firsts[r] b
+        | r, _ when r >= 0 && direction.Second < 0 -> x.MultiplyFirst(firsts[r], b, result)
         | r, s when r >= 0 && s >= 0 ->
             let r, s = firsts[r], firsts[s]
-            let variances, covariances = kept.Value
+            let variances, covariances = second direction
 
             let unmixed (i: int) : float =
-                Direction.derivative direction covariances[i]
-                - r.Phi[i] * before s.V i
-                - s.Phi[i] * before r.V i
+                covariances[i] - r.Phi[i] * before s.V i - s.Phi[i] * before r.V i
 
-            applySecond
-                x
-                r
-                s
-                (derive x (Array.map (Direction.derivative direction) variances) (Array.init size unmixed))
-                b
-        | _ -> Matrix(b.Rows, b.Columns)
+            x.MultiplySecond(r, s, derive x variances (Array.init size unmixed), b, result)
+        | _ -> System.Array.Clear(result.Data, 0, b.Rows * b.Columns)
+
+        result
 
     member _.Trace(direction: Direction) : float =
         match place direction.First with
@@ -191,7 +136,7 @@ type private Slopes(x: Series, innovations: float[], bands: Bands) =
             if column % 2 = 0 then
                 relative r i
             else
-                r.Phi[i] * sqrt (2.0 * before x.V i / innovations[i]))
+                r.Phi[i] * sqrt (2.0 * before x.V i * precisions[i]))
         |> Algebra.rowGram
 
 /// From the covariance of two rows, without and with derivatives. Series lie one after another, each in order of time.
@@ -202,9 +147,10 @@ let create
     (value: int -> int -> Dual)
     (entry: Lazy<int -> int -> Dual>)
     : IBlock option =
-    let v, phi, innovations =
+    let v, phi, precisions =
         Array.zeroCreate rows.Length, Array.zeroCreate rows.Length, Array.zeroCreate rows.Length
 
+    let value = OptimizedClosures.FSharpFunc<int, int, Dual>.Adapt value
     let mutable least = 1.0
 
     for i in 0 .. rows.Length - 1 do
@@ -212,43 +158,44 @@ let create
             if earlier[i] < 0 then
                 0.0
             else
-                (value rows[i] earlier[i]).Value
+                value.Invoke(rows[i], earlier[i]).Value
 
-        v[i] <- (value rows[i] rows[i]).Value
-        phi[i] <- covariance / v[max 0 (i - 1)]
-        innovations[i] <- v[i] - phi[i] * covariance
+        v[i] <- value.Invoke(rows[i], rows[i]).Value
+        phi[i] <- covariance / before v i
+        let innovation = v[i] - phi[i] * covariance
+        precisions[i] <- 1.0 / innovation
+        least <- if v[i] > 0.0 then min least (innovation / v[i]) else 0.0
 
-        least <-
-            if v[i] > 0.0 then
-                min least (innovations[i] / v[i])
-            else
-                0.0
-
-    let tolerance = least
+    let series, tolerance = Series(v, phi), least
 
     let slopes =
         lazy
-            (let entry = entry.Value
+            (let entry = OptimizedClosures.FSharpFunc<int, int, Dual>.Adapt entry.Value
 
              Slopes(
-                 { V = v; Phi = phi },
-                 innovations,
-                 { Variance = fun i -> entry rows[i] rows[i]
+                 series,
+                 precisions,
+                 { Variance = fun i -> entry.Invoke(rows[i], rows[i])
                    Covariance =
                      fun i ->
                          if earlier[i] < 0 then
                              Dual.Constant 0.0
                          else
-                             entry rows[i] earlier[i] }
+                             entry.Invoke(rows[i], earlier[i]) }
              ))
 
     if tolerance > 0.0 then
         Some
             { new IBlock with
                 member _.Rows = rows
-                member _.LogDeterminant = Algebra.sumOfLogs rows.Length (fun i -> innovations[i])
+                member _.LogDeterminant = -(Algebra.sumOfLogs rows.Length (fun i -> precisions[i]))
                 member _.Tolerance = tolerance
-                member _.Solve b = solve phi innovations b
+
+                member _.SolveIn(room, b) =
+                    let result = room.Blank(b.Rows, b.Columns)
+                    series.Solve(precisions, b, result)
+                    result
+
                 member _.Parameters = slopes.Value.Parameters
 
                 member _.Curved =
@@ -259,7 +206,7 @@ let create
                         { First = parameters[r]
                           Second = parameters[s] })
 
-                member _.Apply(direction, b) = slopes.Value.Apply(direction, b)
+                member _.ApplyIn(room, direction, b) = slopes.Value.Apply(room, direction, b)
                 member _.Trace direction = slopes.Value.Trace direction
 
                 member _.AddPairTraces target =

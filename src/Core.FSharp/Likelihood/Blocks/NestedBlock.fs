@@ -17,18 +17,22 @@ type internal Effects =
 module internal NestedBlock =
     /// Independent blocks, one after another.
     let sideBySide (rows: int[]) (parts: IBlock[]) : IBlock =
-        let stacked (b: Matrix) (work: IBlock -> Matrix -> Matrix) : Matrix =
-            let result = Matrix(b.Rows, b.Columns)
+        let stacked (room: Workspace) (b: Matrix) (work: Workspace -> IBlock -> Matrix -> Matrix) : Matrix =
+            let result = room.Blank(b.Rows, b.Columns)
             let mutable first = 0
 
             for part in parts do
-                (work part (b.RowRange(first, part.Rows.Length))).CopyTo(result.RowRange(first, part.Rows.Length))
+                use own = new Workspace()
+                (work own part (b.RowRange(first, part.Rows.Length))).CopyTo(result.RowRange(first, part.Rows.Length))
                 first <- first + part.Rows.Length
 
             result
 
-        let each (b: Matrix) (work: IBlock -> Matrix -> Matrix) : Matrix =
-            if parts.Length = 1 then work parts[0] b else stacked b work
+        let each (room: Workspace) (b: Matrix) (work: Workspace -> IBlock -> Matrix -> Matrix) : Matrix =
+            if parts.Length = 1 then
+                work room parts[0] b
+            else
+                stacked room b work
 
         let parameters =
             lazy (parts |> Array.collect _.Parameters |> Array.distinct |> Array.sort)
@@ -39,12 +43,15 @@ module internal NestedBlock =
             member _.Rows = rows
             member _.LogDeterminant = parts |> Array.sumBy _.LogDeterminant
             member _.Tolerance = (parts |> Array.minBy _.Tolerance).Tolerance
-            member _.Solve b = each b (fun part own -> part.Solve own)
+
+            member _.SolveIn(room, b) =
+                each room b (fun room part own -> part.SolveIn(room, own))
+
             member _.Parameters = parameters.Value
             member _.Curved = curved.Value
 
-            member _.Apply(direction, b) =
-                each b (fun part own -> part.Apply(direction, own))
+            member _.ApplyIn(room, direction, b) =
+                each room b (fun room part own -> part.ApplyIn(room, direction, own))
 
             member _.Trace direction =
                 parts |> Array.sumBy (fun part -> part.Trace direction)
@@ -53,8 +60,8 @@ module internal NestedBlock =
                 parts |> Array.iter (fun part -> part.AddPairTraces target) }
 
     /// Each level's A′B, side by side. Level l has the rows from `starts[l]` to just before `starts[l + 1]`.
-    let private byLevel (starts: int[]) (a: Matrix) (b: Matrix) : Matrix =
-        let products = Workspace.Heap.Blank(a.Columns, (starts.Length - 1) * b.Columns)
+    let private byLevel (room: Workspace) (starts: int[]) (a: Matrix) (b: Matrix) : Matrix =
+        let products = room.Blank(a.Columns, (starts.Length - 1) * b.Columns)
 
         for level in 0 .. starts.Length - 2 do
             let first, size = starts[level], starts[level + 1] - starts[level]
@@ -102,45 +109,52 @@ module internal NestedBlock =
     /// V = A + ZGZ′ in each level, by Woodbury's identity: V⁻¹ = A⁻¹ - SS′, with S = A⁻¹ZL(I + L′Z′A⁻¹ZL)^-½.
     /// A must not link two levels.
     let withEffects (z: Matrix) (starts: int[]) (effects: Effects) (inner: IBlock) : IBlock option =
-        let scaled = Algebra.times z effects.Root
-        let solved = inner.Solve scaled
-        let middles = byLevel starts scaled solved
+        use room = new Workspace()
+        let scaled = Algebra.timesIn room z effects.Root
+        let solved = inner.SolveIn(room, scaled)
+        let middles = byLevel room starts scaled solved
 
         invertRoots middles
         |> Option.map (fun (logDeterminant, largest) ->
             let s = addByLevel starts 1.0 solved middles (Matrix(z.Rows, z.Columns))
 
-            let solve (b: Matrix) : Matrix =
-                addByLevel starts -1.0 s (byLevel starts s b) (inner.Solve b)
+            let solve (room: Workspace) (b: Matrix) : Matrix =
+                addByLevel starts -1.0 s (byLevel room starts s b) (inner.SolveIn(room, b))
 
             let own = effects.Derivatives
-            let information = lazy (Algebra.transposeTimes z (solve z))
+
+            let information =
+                lazy
+                    (use room = new Workspace()
+                     Algebra.transposeTimes z (solve room z))
 
             let parameters =
                 lazy (Array.append own.Value.Parameters inner.Parameters |> Array.sort)
 
             let addPairTraces (target: Matrix) : unit =
                 inner.AddPairTraces target
-                let wholeSolved = solve z
-                let informations = byLevel starts z wholeSolved
+                use room = new Workspace()
+                let wholeSolved = solve room z
+                let informations = byLevel room starts z wholeSolved
                 Direction.scatter own.Value.Parameters 1.0 (own.Value.PairTraces informations) target
 
                 let applied =
-                    inner.Parameters |> Array.map (fun r -> inner.Apply(Direction.first r, s))
+                    inner.Parameters
+                    |> Array.map (fun r -> inner.ApplyIn(room, Direction.first r, s))
 
-                let projected = applied |> Array.map (byLevel starts s)
+                let projected = applied |> Array.map (byLevel room starts s)
 
                 Direction.scatter
                     inner.Parameters
                     -2.0
-                    (Direction.pairs applied (Array.map inner.Solve applied))
+                    (Direction.pairs applied (applied |> Array.map (fun part -> inner.SolveIn(room, part))))
                     target
 
                 Direction.scatter inner.Parameters 1.0 (Direction.pairs projected projected) target
 
                 for r in inner.Parameters do
                     let between =
-                        Algebra.transposeTimes wholeSolved (inner.Apply(Direction.first r, wholeSolved))
+                        Algebra.transposeTimes wholeSolved (inner.ApplyIn(room, Direction.first r, wholeSolved))
 
                     for g in own.Value.Parameters do
                         let trace = own.Value.Trace(Direction.first g, between)
@@ -151,25 +165,26 @@ module internal NestedBlock =
                 member _.Rows = inner.Rows
                 member _.LogDeterminant = inner.LogDeterminant + logDeterminant
                 member _.Tolerance = min inner.Tolerance (1.0 / largest)
-                member _.Solve b = solve b
+                member _.SolveIn(room, b) = solve room b
                 member _.Parameters = parameters.Value
                 member _.Curved = Array.append own.Value.Curved inner.Curved
 
-                member _.Apply(direction, b) =
+                member _.ApplyIn(room, direction, b) =
                     if own.Value.Has direction then
                         addByLevel
                             starts
                             1.0
                             z
-                            (own.Value.Apply(direction, byLevel starts z b))
-                            (Matrix(b.Rows, b.Columns))
+                            (own.Value.Apply(direction, byLevel room starts z b))
+                            (room.Zeros(b.Rows, b.Columns))
                     else
-                        inner.Apply(direction, b)
+                        inner.ApplyIn(room, direction, b)
 
                 member _.Trace direction =
                     if own.Value.Has direction then
                         own.Value.Trace(direction, information.Value)
                     else
-                        inner.Trace direction - Algebra.inner s (inner.Apply(direction, s))
+                        use room = new Workspace()
+                        inner.Trace direction - Algebra.inner s (inner.ApplyIn(room, direction, s))
 
                 member _.AddPairTraces target = addPairTraces target })

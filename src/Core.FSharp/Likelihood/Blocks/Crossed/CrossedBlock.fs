@@ -38,28 +38,29 @@ type private CrossedBlock
 
     let explainedCurves = lazy (explained residual.Curved)
 
-    let solve (b: Matrix) : Matrix =
-        let rest = b.Copy()
+    let solve (room: Workspace) (b: Matrix) : Matrix =
+        use own = new Workspace()
+        let rest = own.Copy b
 
         let subtract (effects: Matrix) : unit =
             factor.Solve(effects, run)
             layout.Entries.AddTimes(-1.0, u, 0, effects, rest)
 
-        let effects = layout.Entries.TransposeTimes(u, 0, residual.Solve b)
+        let effects = layout.Entries.TransposeTimes(u, 0, residual.SolveIn(own, b))
         subtract effects
 
         // Where the effects dwarf the residuals, what is left of b has lost digits. Refining them once restores those.
         if tolerance < 1e-3 then
             subtract (Algebra.addScaled (layout.Entries.TransposeTimes(u, 0, residual.Solve rest)) -1.0 effects)
 
-        residual.Solve rest
+        residual.SolveIn(room, rest)
 
-    let applyEffects (group: Spherical) (direction: Direction) (b: Matrix) : Matrix =
+    let applyEffects (room: Workspace) (group: Spherical) (direction: Direction) (b: Matrix) : Matrix =
         let first, size = group.Levels.First, group.Levels.Size
         let z = layout.Z.Slice(0, first, b.Rows, size)
         let slope = group.Derivatives.Value.Apply(direction, Algebra.identity size)
         let sums = layout.Entries.TransposeTimes(z, first, b)
-        let moved, product = Matrix(sums.Rows, b.Columns), Matrix(b.Rows, b.Columns)
+        let moved, product = Matrix(sums.Rows, b.Columns), room.Zeros(b.Rows, b.Columns)
 
         for column in group.Levels.Columns do
             Dense.Multiply(1.0, slope, sums.RowRange(column, size), 0.0, moved.RowRange(column, size))
@@ -105,12 +106,12 @@ type private CrossedBlock
         member _.Parameters = parameters.Value
         member _.Curved = Array.append (own.Value |> Array.collect _.Curved) residual.Curved
 
-        member _.Solve b = solve b
+        member _.SolveIn(room, b) = solve room b
 
-        member _.Apply(direction, b) =
+        member _.ApplyIn(room, direction, b) =
             match owner direction with
-            | Some place -> applyEffects groups[place] direction b
-            | None -> residual.Apply(direction, b)
+            | Some place -> applyEffects room groups[place] direction b
+            | None -> residual.ApplyIn(room, direction, b)
 
         member _.Trace direction =
             match owner direction with
