@@ -5,21 +5,18 @@ namespace MixedModels.Kernels;
 /// <summary>A row-major view of an array. Slices share their storage.</summary>
 internal readonly struct Matrix(double[] data, int offset, int rows, int columns, int stride)
 {
+    // Fields, since code that is not yet optimised would pay a call for each property.
+    public readonly double[] Data = data;
+    public readonly int Offset = offset;
+    public readonly int Rows = rows;
+    public readonly int Columns = columns;
+    public readonly int Stride = stride;
+
     /// <summary>A new matrix of zeros.</summary>
     public Matrix(int rows, int columns)
         : this(new double[checked(rows * columns)], 0, rows, columns, columns)
     {
     }
-
-    public double[] Data { get; } = data;
-
-    public int Offset { get; } = offset;
-
-    public int Rows { get; } = rows;
-
-    public int Columns { get; } = columns;
-
-    public int Stride { get; } = stride;
 
     public double this[int row, int column]
     {

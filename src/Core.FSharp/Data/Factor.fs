@@ -1,5 +1,7 @@
 namespace MixedModels.Core
 
+open MixedModels.Kernels
+
 /// A level for each row.
 [<ReferenceEquality>]
 type internal Factor =
@@ -13,12 +15,8 @@ type internal Factor =
 module internal Factor =
     /// Moves level k to `target[k]` among the new labels.
     let recode (target: int[]) (labels: string[]) (codes: int[]) : Factor =
-        let moved = Array.zeroCreate codes.Length
-
-        for row in 0 .. codes.Length - 1 do
-            moved[row] <- if codes[row] < 0 then -1 else target[codes[row]]
-
-        { Codes = moved; Labels = labels }
+        { Codes = Codes.LookUp(codes, target, -1)
+          Labels = labels }
 
     /// The levels at these indexes, in this order. A row of any other level becomes missing.
     let select (levels: int[]) (factor: Factor) : Factor =
@@ -28,13 +26,7 @@ module internal Factor =
 
     /// The indexes of the levels that have a row.
     let usedLevels (factor: Factor) : int[] =
-        let used = Array.create factor.Labels.Length false
-
-        for code in factor.Codes do
-            if code >= 0 then
-                used[code] <- true
-
-        Array.init used.Length id |> Array.filter (fun level -> used[level])
+        Codes.Where(Codes.Used(factor.Codes, factor.Labels.Length), true)
 
     let dropUnused (factor: Factor) : Factor =
         let used = usedLevels factor
@@ -47,4 +39,4 @@ module internal Factor =
     /// These rows, with every level kept.
     let rows (rows: int[]) (factor: Factor) : Factor =
         { factor with
-            Codes = rows |> Array.map (fun row -> factor.Codes[row]) }
+            Codes = Codes.LookUp(rows, factor.Codes, -1) }

@@ -38,10 +38,7 @@ module internal Levels =
 
     /// Each row's value.
     let numbers (levels: Levels) : float[] =
-        let values = levels.Values
-
-        levels.Factor.Codes
-        |> Array.map (fun code -> if code < 0 then nan else values[code])
+        MixedModels.Kernels.Codes.LookUp(levels.Factor.Codes, levels.Values, nan)
 
     /// The indexes of labels with a value by that value, and then of the rest. Text, and ties, are in natural order.
     let order (labels: string[]) (values: float[]) : int[] =

@@ -82,22 +82,23 @@ module internal CovarianceModel =
     let private term (offset: int) (design: RandomDesign) : RandomTerm =
         let form, size = design.Structure.Build design.Layout, design.Z.Names.Length
 
+        let isTurned = form.Shape = Shape.Triangle && size > 1
+
         let basis =
-            if form.Shape = Shape.Triangle && size > 1 then
+            if isTurned then
                 orthonormal design.Z
             else
                 Algebra.identity size
 
         let z = Matrix(design.Z.Rows, size)
 
-        Mean.iterate design.Z [||] z.Rows id (fun row j value ->
-            for column in j .. size - 1 do
-                Algebra.increase z row column (value * basis[j, column]))
+        for slot in design.Z.Slots do
+            slot.Scaled([||]).Scatter([||], 0, z.Rows, [||], z, false)
 
         { Design = design
           Component = lay offset form design.By
           Basis = basis
-          Z = z }
+          Z = if isTurned then Algebra.times z basis else z }
 
     let private next (part: Component) : int = part.First part.Groups.Length
 

@@ -28,32 +28,6 @@ type internal Mean =
         if this.Scales.Length = 0 then 1.0 else this.Scales[row]
 
 module internal Mean =
-    /// Calls back with the place among some rows, the column and the value of each of their entries.
-    let inline iterate
-        (x: ModelMatrix)
-        (scales: float[])
-        (count: int)
-        ([<InlineIfLambda>] rowAt: int -> int)
-        ([<InlineIfLambda>] visit: int -> int -> float -> unit)
-        : unit =
-        for slot in x.Slots do
-            let codes, values, first = slot.Codes, slot.Values, slot.First
-
-            if scales.Length = 0 && codes.Length = 0 && values.Length = 0 then
-                for place in 0 .. count - 1 do
-                    visit place first 1.0
-            elif scales.Length = 0 && codes.Length = 0 then
-                for place in 0 .. count - 1 do
-                    visit place first values[rowAt place]
-            else
-                for place in 0 .. count - 1 do
-                    let row = rowAt place
-                    let code = if codes.Length = 0 then 0 else codes[row]
-
-                    if code >= 0 then
-                        let value = if values.Length = 0 then 1.0 else values[row]
-                        visit place (first + code) (if scales.Length = 0 then value else value * scales[row])
-
     /// The triangle R of the QR factorisation, found a few rows at a time.
     let triangle (threads: int) (x: ModelMatrix) (scales: float[]) : Matrix =
         let columns, step, share = x.Names.Length, 256, 16384
@@ -65,8 +39,8 @@ module internal Mean =
                 let count = min step (x.Rows - first)
                 Array.Clear buffer.Data
 
-                iterate x scales count (fun place -> first + place) (fun place j value ->
-                    Algebra.set buffer j place value)
+                for slot in x.Slots do
+                    slot.Scaled(scales).Scatter([||], first, count, [||], buffer, true)
 
                 Dense.UpdateQr(r, buffer.Slice(0, 0, columns, count))
 
@@ -172,26 +146,18 @@ module internal Mean =
             scratch.Zeros(rows.Length, columns), scratch.Zeros(columns, mean.Rank + 1)
 
         mean.Basis.CopyTo basis
-        let entries = raw.Data
 
-        iterate mean.X mean.Scales rows.Length (fun place -> rows[place]) (fun place j value ->
-            entries[place * columns + j] <- value)
+        for slot in mean.X.Slots do
+            slot.Scaled(mean.Scales).Scatter(rows, 0, rows.Length, [||], raw, false)
 
         Algebra.timesIn room raw basis
 
     /// (X·Basis)′v, for v over some rows, or over all where none are given.
     let project (mean: Mean) (rows: int[]) (values: float[]) : float[] =
-        // Each column has four sums, so that one addition need not wait for the last.
         let sums = Array.zeroCreate (4 * mean.Basis.Rows)
 
-        iterate
-            mean.X
-            mean.Scales
-            values.Length
-            (fun place -> if rows.Length = 0 then place else rows[place])
-            (fun place j x ->
-                let at = 4 * j + (place &&& 3)
-                sums[at] <- sums[at] + x * values[place])
+        for slot in mean.X.Slots do
+            slot.Scaled(mean.Scales).AddTransposeTimes(rows, values, sums)
 
         Algebra.init mean.Basis.Rows 1 (fun j _ -> sums[4 * j] + sums[4 * j + 1] + sums[4 * j + 2] + sums[4 * j + 3])
         |> Algebra.transposeTimes mean.Basis

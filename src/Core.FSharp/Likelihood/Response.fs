@@ -14,7 +14,9 @@ module internal Response =
     let about (beta: float[]) (response: Response) : Response =
         let mean, values = response.Mean, Array.copy response.Values
         let change = Array.map2 (-) beta response.Shift
-        Mean.iterate mean.X mean.Scales values.Length id (fun row j x -> values[row] <- values[row] - x * change[j])
+
+        for slot in mean.X.Slots do
+            slot.Scaled(mean.Scales).SubtractTimes(change, values)
 
         { response with
             Shift = beta

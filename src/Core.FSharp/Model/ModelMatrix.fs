@@ -13,6 +13,10 @@ type internal Slot =
         Values: float[]
     }
 
+    /// For the kernels, with each row times its scale, if there are any.
+    member this.Scaled(scales: float[]) : CodedColumns =
+        CodedColumns(this.First, this.Codes, this.Values, scales)
+
 /// X or Z, held by its nonzeros, so that memory follows the terms and not the columns. No two slots share a column.
 [<ReferenceEquality>]
 type internal ModelMatrix =
@@ -33,8 +37,8 @@ module internal ModelMatrix =
     let dense (rows: int[]) (matrix: ModelMatrix) : Matrix =
         let full = Matrix(rows.Length, matrix.Names.Length)
 
-        for place in 0 .. rows.Length - 1 do
-            iterRow matrix rows[place] (fun column value -> Algebra.set full place column value)
+        for slot in matrix.Slots do
+            slot.Scaled([||]).Scatter(rows, 0, rows.Length, [||], full, false)
 
         full
 

@@ -43,12 +43,10 @@ module internal Compression =
             let count = min step (pattern.Subjects - first)
             Array.Clear(buffer, 0, count * width)
 
-            Mean.iterate
-                mean.X
-                mean.Scales
-                (count * size)
-                (fun place -> pattern.Rows[first * size + place])
-                (fun place j x -> buffer[place * columns + j] <- x * scales[j])
+            let rows = Matrix(buffer, 0, count * size, columns, columns)
+
+            for slot in mean.X.Slots do
+                slot.Scaled(mean.Scales).Scatter(pattern.Rows, first * size, rows.Rows, scales, rows, false)
 
             for subject in first .. first + count - 1 do
                 let offset = (subject - first) * width

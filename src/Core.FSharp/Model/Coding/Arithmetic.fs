@@ -98,9 +98,10 @@ let private refuseValue (frame: Frame) (expression: Expression) (row: int) : uni
 let finiteAt (frame: Frame) (expression: Expression) (rows: int[]) (all: float[]) : float[] =
     let taken = Selection.values rows all
 
-    for place in 0 .. taken.Length - 1 do
-        if not (Double.IsFinite taken[place]) then
-            refuseValue frame expression rows[place]
+    if not (Double.IsFinite(Algebra.dot taken taken)) then
+        for place in 0 .. taken.Length - 1 do
+            if not (Double.IsFinite taken[place]) then
+                refuseValue frame expression rows[place]
 
     taken
 

@@ -163,16 +163,6 @@ module internal Encoding =
                 |> Array.collect (fun last -> fast |> Array.map (fun first -> Array.append first [| last |])))
             [| [||] |]
 
-    /// Adds a factor's share to each row's column. A row of the level that is left out gets no entry.
-    let private addLevels (omitted: int) (stride: int) (levels: int[]) (codes: int[]) : unit =
-        for row in 0 .. codes.Length - 1 do
-            let level = levels[row]
-
-            codes[row] <-
-                if level = omitted || codes[row] < 0 then -1
-                elif level > omitted then codes[row] + stride * (level - 1)
-                else codes[row] + stride * level
-
     let private multiply (term: CodedTerm) (a: float[]) (b: float[]) : float[] =
         let product =
             if a.Length = 0 then
@@ -204,8 +194,8 @@ module internal Encoding =
 
             match values[term.Predictors[place]], predictor.Coding with
             | Values.Levels levels, Coding.Levels(_, reference) when term.Contrasted[place] ->
-                addLevels reference step levels codes
-            | Values.Levels levels, _ -> addLevels Int32.MaxValue step levels codes
+                Kernels.Codes.AddDigits(levels, reference, step, codes)
+            | Values.Levels levels, _ -> Kernels.Codes.AddDigits(levels, Int32.MaxValue, step, codes)
             | Values.Numbers columns, _ ->
                 made <-
                     Array.init (sofar.Length * columns.Length) (fun index ->

@@ -1,16 +1,13 @@
 /// Takes some of a table's rows, which are given in ascending order. Taking them all copies nothing.
 module internal MixedModels.Core.Selection
 
-let inline values (rows: int[]) (all: 'T[]) : 'T[] =
+open MixedModels.Kernels
+
+let values (rows: int[]) (all: 'T[]) : 'T[] =
     if rows.Length = all.Length then
         all
     else
-        let taken = Array.zeroCreate<'T> rows.Length
-
-        for place in 0 .. rows.Length - 1 do
-            taken[place] <- all[rows[place]]
-
-        taken
+        Codes.LookUp(rows, all, Unchecked.defaultof<'T>)
 
 /// A factor of the table, with only the levels that have one of the rows.
 let factor (rows: int[]) (all: Factor) : Factor =

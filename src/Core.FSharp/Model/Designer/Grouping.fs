@@ -17,20 +17,7 @@ let columnsOf (typed: string) (frame: Frame) : string list =
 /// The rows in order of level, each level's in their own order; and where each level starts, and then the end.
 let sortRows (factor: Factor) : int[] * int[] =
     let starts = Array.zeroCreate<int> (factor.Labels.Length + 1)
-    let rows = Array.zeroCreate<int> factor.Codes.Length
-
-    for code in factor.Codes do
-        starts[code] <- starts[code] + 1
-
-    for level in 1 .. factor.Labels.Length do
-        starts[level] <- starts[level] + starts[level - 1]
-
-    for row in rows.Length - 1 .. -1 .. 0 do
-        let code = factor.Codes[row]
-        starts[code] <- starts[code] - 1
-        rows[starts[code]] <- row
-
-    rows, starts
+    Kernels.Codes.Sort(factor.Codes, starts), starts
 
 /// The combinations that occur, the second factor varying fastest.
 let cross (separator: string) (outer: Factor) (inner: Factor) : Factor =

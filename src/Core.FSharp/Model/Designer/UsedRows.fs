@@ -23,7 +23,11 @@ let inline private strike (isOut: bool[]) ([<InlineIfLambda>] fails: int -> bool
 let strikeMissing (isOut: bool[]) (isIdentifier: bool) (column: Column) : int =
     if isIdentifier || column.Kind.IsText then
         let codes = (Column.typed column).Codes
-        strike isOut (fun row -> codes[row] < 0)
+
+        if MemoryExtensions.Contains(ReadOnlySpan codes, -1) then
+            strike isOut (fun row -> codes[row] < 0)
+        else
+            0
     else
         let values = Column.numbers column
         strike isOut (fun row -> Double.IsNaN values[row])
@@ -42,16 +46,7 @@ let strikeWeightless (isOut: bool[]) (column: Column) : int =
     strike isOut (fun row -> weights[row] = 0.0)
 
 /// The rows that are not marked.
-let remaining (isOut: bool[]) : int[] =
-    let rows = Array.zeroCreate<int> (MemoryExtensions.Count(ReadOnlySpan isOut, false))
-    let mutable next = 0
-
-    for row in 0 .. isOut.Length - 1 do
-        if not isOut[row] then
-            rows[next] <- row
-            next <- next + 1
-
-    rows
+let remaining (isOut: bool[]) : int[] = Kernels.Codes.Where(isOut, false)
 
 /// Such as `9 with no value of 'distance'`.
 let describe (omission: Omission) : string =

@@ -1,0 +1,72 @@
+using System.Runtime.CompilerServices;
+
+namespace MixedModels.Kernels;
+
+/// <summary>
+/// A matrix A with at most one entry a row: in column <c>first + codes[row]</c>, unless the code is negative, it has
+/// <c>values[row] * scales[row]</c>. Empty codes are all 0, and empty values or scales all 1.
+/// </summary>
+/// <remarks>The loops are optimised from the first call, as those of <see cref="Codes"/> are.</remarks>
+internal readonly struct CodedColumns(int first, int[] codes, double[] values, double[] scales)
+{
+    /// <summary>Writes some rows' entries, each times its column's factor if there are any.</summary>
+    /// <param name="rows">The rows, or none for so many in a run.</param>
+    /// <param name="start">The first place among the rows, or the run's first row.</param>
+    /// <param name="count">How many rows.</param>
+    /// <param name="factors">One for each column, or none.</param>
+    /// <param name="target">It has a row for each row, or a column if it is transposed.</param>
+    /// <param name="isTransposed">Which of those.</param>
+    [MethodImpl(MethodImplOptions.AggressiveOptimization)]
+    public void Scatter(int[] rows, int start, int count, double[] factors, Matrix target, bool isTransposed)
+    {
+        var own = this;
+        var (down, across) = isTransposed ? (1, target.Stride) : (target.Stride, 1);
+        var entries = target.Data.AsSpan(target.Offset);
+        for (var place = 0; place < count; place++)
+        {
+            var row = rows.Length == 0 ? start + place : rows[start + place];
+            if (own.Column(row) is >= 0 and var j)
+            {
+                entries[(place * down) + (j * across)] = factors.Length == 0 ? own.Entry(row) : own.Entry(row) * factors[j];
+            }
+        }
+    }
+
+    /// <summary>y -= Ax.</summary>
+    [MethodImpl(MethodImplOptions.AggressiveOptimization)]
+    public void SubtractTimes(double[] x, double[] y)
+    {
+        var own = this;
+        for (var row = 0; row < y.Length; row++)
+        {
+            if (own.Column(row) is >= 0 and var j)
+            {
+                y[row] -= own.Entry(row) * x[j];
+            }
+        }
+    }
+
+    /// <summary>
+    /// Adds A′v over some rows, or over all for none, to four sums a column, so that one addition need not wait for the last.
+    /// </summary>
+    [MethodImpl(MethodImplOptions.AggressiveOptimization)]
+    public void AddTransposeTimes(int[] rows, double[] v, double[] sums)
+    {
+        var own = this;
+        for (var place = 0; place < v.Length; place++)
+        {
+            var row = rows.Length == 0 ? place : rows[place];
+            if (own.Column(row) is >= 0 and var j)
+            {
+                sums[(4 * j) + (place & 3)] += own.Entry(row) * v[place];
+            }
+        }
+    }
+
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
+    private int Column(int row) => codes.Length == 0 ? first : codes[row] < 0 ? -1 : first + codes[row];
+
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
+    private double Entry(int row) =>
+        (values.Length == 0 ? 1 : values[row]) * (scales.Length == 0 ? 1 : scales[row]);
+}
