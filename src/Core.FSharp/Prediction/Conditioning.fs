@@ -25,6 +25,8 @@ type internal Conditioned =
         Products: Matrix
         /// c′V⁻¹c, by which the evidence lowers its variance if β is known.
         Explained: float[]
+        /// The blocks that a target covaries with.
+        Blocks: int -> IBlock[]
     }
 
     member this.Mean(target: int) : float =
@@ -195,4 +197,8 @@ module internal Conditioning =
                     ||> Array.iter2 (fun (number, _) value -> explained[number] <- explained[number] + value)
 
         { Products = products
-          Explained = explained }
+          Explained = explained
+          Blocks =
+            fun number ->
+                index.Split targets[number]
+                |> Array.map (fun (block, _) -> evidence.Blocks[block]) }

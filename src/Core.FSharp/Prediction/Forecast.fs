@@ -78,7 +78,7 @@ module internal Forecast =
         let neighbours = neighbours joint observed evidence
         let residual, between = Marginal.residual joint theta, Marginal.between joint theta
 
-        let df = ForecastDf.create analysis joint
+        let df = ForecastDf.create analysis joint observed
 
         let effects (row: int) : EffectSum[] =
             joint.Random
@@ -93,7 +93,8 @@ module internal Forecast =
               Shared = fun other -> residual row observed[other] }
 
         let rows = [| fitted.Design.Rows.Length .. joint.Design.Rows.Length - 1 |]
-        let conditioned = Conditioning.run cancellation evidence (Array.map target rows)
+        let targets = Array.map target rows
+        let conditioned = Conditioning.run cancellation evidence targets
 
         rows
         |> Array.mapi (fun place row ->
@@ -108,10 +109,9 @@ module internal Forecast =
               Df =
                 lazy
                     (df
-                        row
-                        [| for effect in effects row do
-                               if effect.Level < 0 then
-                                   effect.Term |]
-                        known
-                        d)
+                        { Row = row
+                          Target = targets[place]
+                          Blocks = conditioned.Blocks place
+                          Known = known
+                          Slope = d })
               IsNewSubject = Joint.isNew fitted.Design joint.Design row })

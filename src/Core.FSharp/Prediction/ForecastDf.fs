@@ -2,36 +2,116 @@
 module internal MixedModels.Core.ForecastDf
 
 open MixedModels
+open MixedModels.Kernels
 
-/// The variance has three parts. Those of levels with no response and of β have exact gradients. The rest, which the
-/// responses leave unexplained, is taken to move in proportion to the row's residual variance.
-/// It takes a joint row, its terms that have no response, its variance with β known, and d, by which β's error enters.
-let create (analysis: Analysis) (joint: CovarianceModel) : int -> int[] -> float -> float[] -> float =
+/// The exact gradient takes a pass over the blocks for each forecast, so it is for blocks of up to this many rows.
+[<Literal>]
+let private MostRows = 2000
+
+/// A forecast, as its df need it.
+[<ReferenceEquality>]
+type Case =
+    {
+        /// In the joint design.
+        Row: int
+        Target: Target
+        /// The evidence's blocks that it covaries with.
+        Blocks: IBlock[]
+        /// Its error's variance, were β known.
+        Known: float
+        /// β's error enters by these weights.
+        Slope: float[]
+    }
+
+let private add (scale: float) (number: Dual) (slopes: float[]) : unit =
+    number.Variables
+    |> Array.iteri (fun place r -> slopes[r] <- slopes[r] + scale * number.First place)
+
+/// The forecast's weights minimise its error's variance, so they can be held while θ moves. On one block they are
+/// w + u, with w = V⁻¹c and u = V⁻¹XΦd. This adds (w + 2u)′V_rw - 2(w + u)′c_r, and leaves u′V_ru to the caller.
+let private addBlock (block: IBlock) (c: Dual[]) (pull: float[]) (slopes: float[]) : unit =
+    let solved =
+        block.Solve(Algebra.init c.Length 2 (fun i j -> if j = 0 then c[i].Value else pull[i]))
+
+    let w = Algebra.asColumn (Algebra.column solved 0)
+    let both = Algebra.addScaled w 2.0 (solved.Slice(0, 1, c.Length, 1))
+
+    c
+    |> Array.iteri (fun i entry -> add (-2.0 * (solved[i, 0] + solved[i, 1])) entry slopes)
+
+    for r in block.Parameters do
+        use room = new Workspace()
+        slopes[r] <- slopes[r] + Algebra.inner both (block.ApplyIn(room, Direction.first r, w))
+
+/// `observed` has the joint row of each row of the evidence.
+let create (analysis: Analysis) (joint: CovarianceModel) (observed: int[]) : Case -> float =
     let fitted = analysis.Fitted
     let theta = Form.variables fitted.Point.Theta
     let residual = Marginal.residualEntry joint theta
     let random = joint.Random |> Array.map (Marginal.randomEntry joint theta)
     let thetaCovariance = lazy (fitted.ThetaCovariance analysis.Settings.Curvature)
 
-    fun row unseen known d ->
-        let weight = joint.Design.Weights |> Option.fold (fun _ weights -> weights[row]) 1.0
+    let rootWeight (row: int) : float =
+        joint.Design.Weights |> Option.fold (fun _ weights -> sqrt weights[row]) 1.0
 
-        let ofUnseen =
-            unseen
-            |> Array.fold (fun sum term -> sum + Array.get random term row row / weight) (Dual.Constant 0.0)
+    let ofTerms (counts: int -> bool) (a: int) (b: int) : Dual =
+        let mutable sum = Dual.Constant 0.0
 
-        let own = residual row row
+        for term in 0 .. random.Length - 1 do
+            if counts term then
+                sum <- sum + Array.get random term a b
 
-        let ofRest =
-            if own.Value > 0.0 then
-                own * ((known - ofUnseen.Value) / own.Value)
-            else
-                Dual.Constant 0.0
+        sum
 
-        let ofKnown, c = ofUnseen + ofRest, Analysis.whiten fitted d
+    let exactly (case: Case) (direction: float[]) (slopes: float[]) : unit =
+        let row, neighbours =
+            case.Row, System.Collections.Generic.HashSet case.Target.Neighbours
+
+        let scale = 1.0 / rootWeight row
+        add (scale * scale) (residual row row + ofTerms (fun _ -> true) row row) slopes
+
+        let covariance (seen: int) : Dual =
+            let other = observed[seen]
+
+            let isShared (term: int) : bool =
+                let levels = joint.Random[term].Design.Levels.Codes
+                levels[row] = levels[other]
+
+            let effects = ofTerms isShared row other
+
+            scale
+            * (if neighbours.Contains seen then
+                   effects + residual row other
+               else
+                   effects)
+
+        let pull (seen: int) : float =
+            let x = ModelMatrix.dense [| observed[seen] |] joint.Design.Fixed
+            rootWeight observed[seen] * Algebra.dot x.Data direction
+
+        for block in case.Blocks do
+            addBlock block (Array.map covariance block.Rows) (Array.map pull block.Rows) slopes
+
+    // What the responses leave unexplained is taken to move in proportion to the row's residual variance.
+    let roughly (case: Case) (slopes: float[]) : unit =
+        let isUnseen (term: int) : bool =
+            case.Target.Effects |> Array.forall (fun effect -> effect.Term <> term)
+
+        let unseen, own =
+            ofTerms isUnseen case.Row case.Row / pown (rootWeight case.Row) 2, residual case.Row case.Row
+
+        add 1.0 unseen slopes
+
+        if own.Value > 0.0 then
+            add ((case.Known - unseen.Value) / own.Value) own slopes
+
+    fun case ->
+        let c = Analysis.whiten fitted case.Slope
         let slopes = Satterthwaite.slopes fitted.Point c
 
-        ofKnown.Variables
-        |> Array.iteri (fun place r -> slopes[r] <- slopes[r] + ofKnown.First place)
+        if (case.Blocks |> Array.sumBy _.Rows.Length) <= MostRows then
+            exactly case (Algebra.apply fitted.Point.Root.Value c) slopes
+        else
+            roughly case slopes
 
-        Satterthwaite.ofSlopes thetaCovariance.Value (known + Algebra.dot c c) slopes
+        Satterthwaite.ofSlopes thetaCovariance.Value (case.Known + Algebra.dot c c) slopes

@@ -115,6 +115,37 @@ let ``with independent rows the intervals are those of least squares`` () =
     Expect.near 1e-5 (3.0 - t * sqrt (variance / 4.0)) prediction.MarginalLower
     Expect.near 1e-5 (3.0 + t * sqrt (variance * 1.25)) prediction.ConditionalUpper
 
+[<Theory>]
+[<InlineData("(1 | s) + ar1(visit | s)", true)>]
+[<InlineData("(time | s) + diag(arm | s)", false)>]
+[<InlineData("us(visit | s)", false)>]
+[<InlineData("(time | s) + (1 | rater)", true)>]
+let ``a prediction interval's df follow from the gradient of its variance`` (terms: string, isWeighted: bool) =
+    let fitted = Study.fit (Study.spec terms isWeighted) (Study.blanked Study.isMissed)
+    let table, theta = Frame.rows [| 0; 3; 17 |] Study.whole, fitted.Point.Theta
+
+    let variances (r: int) (step: float) =
+        let moved = Array.updateAt r (theta[r] + step) theta
+
+        let other =
+            { fitted with
+                Point = fitted.At(CovarianceModel.toReported fitted.Covariance moved)
+                Blocks = lazy (Blocks.at fitted.Covariance moved).Value }
+
+        [| for row in predict other table -> pown row.ConditionalStdError 2 |]
+
+    let slopes =
+        Array.init theta.Length (fun r ->
+            Array.map2 (fun up down -> (up - down) / 2e-5) (variances r 1e-5) (variances r -1e-5))
+
+    for row in predict fitted table do
+        let gradient = slopes |> Array.map (fun slope -> slope[row.Row])
+
+        let spread =
+            Algebra.dot gradient (Algebra.apply (fitted.ThetaCovariance Curvature.Observed) gradient)
+
+        Expect.near (1e-5 * row.ConditionalDf) (2.0 * pown row.ConditionalStdError 4 / spread) row.ConditionalDf
+
 /// In a balanced one-way layout, the variance of a new level's observation is a sum of independent mean squares.
 [<Fact>]
 let ``a prediction interval has the df of the variances that it rests on`` () =
