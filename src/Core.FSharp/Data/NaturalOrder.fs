@@ -129,6 +129,28 @@ let private split (label: string) : string[] * float list =
 
     words.ToString().Split '\n' |> Array.map _.TrimEnd('s'), List.ofSeq numbers
 
+/// Whether the first number misleads: `Q3 2020` beside `Q1 2021`, `12:00 AM` beside `1:00 AM`, or `23:00` beside `01:00`.
+let private misleads (words: string[]) (numbers: float list[]) : bool =
+    let sorted = Array.sort numbers
+    let hours = sorted |> Array.choose List.tryHead
+
+    let yearFalls (place: int) : bool =
+        let years = sorted |> Array.map (List.item place)
+
+        Array.forall (fun year -> year >= 1900.0 && year <= 2100.0) years
+        && years <> Array.sort years
+
+    let passesMidnight () : bool =
+        Array.pairwise hours
+        |> Array.exists (fun (before, after) -> after - before > 24.0 - (Array.last hours - hours[0]))
+
+    List.exists yearFalls [ 1 .. words.Length - 2 ]
+    || (List.contains (Array.last words) [ "am"; "pm" ] && Array.contains 12.0 hours)
+    || (words.Length > 2
+        && words[1] = ":"
+        && Array.last hours < 24.0
+        && passesMidnight ())
+
 /// Whether the labels differ only in their numbers (`Week 4`), or are numbered (`1. Screening`, `V2 (Baseline)`).
 let isShown (labels: string[]) : bool =
     let words, numbers = labels |> Array.map split |> Array.unzip
@@ -140,7 +162,11 @@ let isShown (labels: string[]) : bool =
         parts.Length > 1
         && parts[0] = words[0][0]
         && (parts[1] = "" || ".):(_-".Contains(parts[1][0]))
+        && not (parts.Length > 2 && parts[1] = ":")
 
-    labels.Length < 2
-    || (Array.forall ((=) words[0]) words && distinct numbers)
-    || (Array.forall numbered words && distinct (Array.map (List.truncate 1) numbers))
+    if labels.Length < 2 then
+        true
+    elif Array.forall ((=) words[0]) words then
+        distinct numbers && not (misleads words[0] numbers)
+    else
+        Array.forall numbered words && distinct (Array.map (List.truncate 1) numbers)

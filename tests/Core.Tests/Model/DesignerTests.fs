@@ -58,6 +58,20 @@ let ``an order sets the visits, and one that is only listed counts as a step`` (
     Expect.refusal [ "'Later'"; "'Late'" ] (fun () ->
         build (Spec.withOrder "visit" [ "Start"; "Middle"; "End"; "Late" ]) "y ~ visit")
 
+[<Theory>]
+[<InlineData("10:00 AM|11:00 AM|1:00 PM", true)>]
+[<InlineData("12:00 AM|1:00 AM|2:00 AM", true)>]
+[<InlineData("23:00|00:00|01:00", true)>]
+[<InlineData("Q3 2020|Q4 2020|Q1 2021", true)>]
+[<InlineData("08:00|12:30|20:00", false)>]
+[<InlineData("Q1 2020|Q2 2020|Q3 2021", false)>]
+[<InlineData("C1D8|C1D15|C2D1", false)>]
+[<InlineData("1: Screening|2: Baseline|3: End", false)>]
+let ``labels whose first number misleads get a warning`` (labels: string, isDoubtful: bool) =
+    let rows = labels.Split '|' |> Array.mapi (fun i label -> $"{i},{label},a")
+    let design = Small.design "y ~ ad(t | s)" ("y,t,s;" + String.concat ";" rows)
+    Assert.Equal(isDoubtful, List.contains "visit-order" (codes design))
+
 [<Fact>]
 let ``doubtful levels get a warning only where they matter`` () =
     Assert.Equal<string>([ "visit-order" ], codes (build id "y ~ ad(visit | s)"))
