@@ -39,7 +39,7 @@ internal sealed class SimulateCommand : ICommand
         var size = session.Get(subjects);
         var scenario = ScenarioOptions.Read(size, session);
         scenario = size is { } count ? scenario.WithSubjects(count) : scenario;
-        return session.Get(draws) is { } path
+        return session.Destination(draws) is { } path
             ? Draw(scenario, path, session)
             : StudyOptions.Report(scenario.Power(StudyOptions.Read(session), session.Cancellation), session);
     }

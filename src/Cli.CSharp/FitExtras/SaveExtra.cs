@@ -15,19 +15,9 @@ internal sealed class SaveExtra : IFitExtra
 
     public void Report(Fit fit, Session session, Outcome outcome)
     {
-        if (session.Get(save) is not { } path)
+        if (session.Destination(save) is { } path)
         {
-            return;
+            fit.Save(path);
         }
-
-        if (File.Exists(path) && session.Words.Count(word => IsSameFile(word, path)) > 1)
-        {
-            throw new UsageException($"--save would replace '{path}', which this command reads. Give another name.");
-        }
-
-        fit.Save(path);
     }
-
-    private static bool IsSameFile(string word, string path) =>
-        File.Exists(word) && Path.GetFullPath(word) == Path.GetFullPath(path);
 }

@@ -29,6 +29,8 @@ internal static class ReplicateChoices
     /// <summary>The replicates that a command always runs. With no count, there are as many as usual.</summary>
     public static ReplicateOptions Read(int? count, Session session)
     {
+        // A refusal should come before a long run, and not after it.
+        _ = Destination(session);
         var usual = new ReplicateOptions();
         return new()
         {
@@ -54,11 +56,13 @@ internal static class ReplicateChoices
 
     public static void Save(IEnumerable<ReplicateSet> replicates, Session session)
     {
-        if (session.Get(SaveTo) is { } path)
+        if (Destination(session) is { } path)
         {
             ReplicateFile.Write(path, replicates);
         }
     }
+
+    private static string? Destination(Session session) => session.Destination(SaveTo, session.Get(Merge)!);
 
     private sealed class Bar(Session session) : IProgress<ReplicateProgress>
     {

@@ -35,6 +35,18 @@ internal sealed class Session(ParseResult parsed, Terminal terminal, Cancellatio
         }
     }
 
+    /// <summary>The file that an option is to write. It may not be another that the command line names.</summary>
+    /// <param name="option">The option.</param>
+    /// <param name="replaceable">Files that are read, and may be replaced all the same.</param>
+    public string? Destination(Option<string> option, params string[] replaceable)
+    {
+        var path = Get(option);
+        bool IsSame(string word) => File.Exists(word) && Resolved(word) == Resolved(path!);
+        return File.Exists(path) && Words.Count(IsSame) > 1 + replaceable.Count(IsSame)
+            ? throw new UsageException($"{option.Name} would replace '{path}', which this command reads. Give another name.")
+            : path;
+    }
+
     /// <summary>Shows a line of progress, if a person is watching.</summary>
     public void Status(string text) => terminal.Status(text);
 
@@ -42,4 +54,7 @@ internal sealed class Session(ParseResult parsed, Terminal terminal, Cancellatio
 
     void IProgress<Iteration>.Report(Iteration value) =>
         Status($"Fitting: iteration {value.Number} ({value.Step}), deviance {value.Deviance:F4}");
+
+    private static string Resolved(string path) =>
+        File.ResolveLinkTarget(Path.GetFullPath(path), returnFinalTarget: true)?.FullName ?? Path.GetFullPath(path);
 }
