@@ -27,7 +27,7 @@ internal readonly struct CodedColumns(int first, int[] codes, double[] values, d
             var row = rows.Length == 0 ? start + place : rows[start + place];
             if (own.Column(row) is >= 0 and var j)
             {
-                entries[(place * down) + (j * across)] = factors.Length == 0 ? own.Entry(row) : own.Entry(row) * factors[j];
+                entries[(place * down) + (j * across)] = own.Entry(row) * (factors.Length == 0 ? 1 : factors[j]);
             }
         }
     }
@@ -47,7 +47,8 @@ internal readonly struct CodedColumns(int first, int[] codes, double[] values, d
     }
 
     /// <summary>
-    /// Adds A′v over some rows, or over all for none, to four sums a column, so that one addition need not wait for the last.
+    /// Adds A′v over some rows, or over all for none, to four sums a column, so that one addition need not wait for
+    /// the last.
     /// </summary>
     [MethodImpl(MethodImplOptions.AggressiveOptimization)]
     public void AddTransposeTimes(int[] rows, double[] v, double[] sums)

@@ -53,7 +53,7 @@ internal static class Codes
         return places;
     }
 
-    /// <summary>A stable counting sort. <paramref name="starts"/> gets each code's first place, and then the end.</summary>
+    /// <summary>A stable counting sort. The zeroed starts get each code's first place, and then the end.</summary>
     [MethodImpl(AtOnce)]
     public static int[] Sort(int[] codes, int[] starts)
     {

@@ -20,6 +20,7 @@ internal static class PredictionJson
         json.List("predictions", predictions, prediction =>
         {
             json.Number("row", prediction.Row + 1);
+            json.Text("place", prediction.Place);
             json.Number("marginal", prediction.Marginal);
             json.Number("marginalStdError", prediction.MarginalStdError);
             json.Number("marginalLower", prediction.MarginalLower);
@@ -43,6 +44,7 @@ internal static class PredictionJson
         json.List("residuals", Enumerable.Range(0, residuals.RowCount), row =>
         {
             json.Number("row", row + 1);
+            json.Text("place", residuals.Places[row]);
             json.Number("marginalFitted", residuals.MarginalFitted[row]);
             json.Number("conditionalFitted", residuals.ConditionalFitted[row]);
             json.Number("marginal", residuals.Marginal[row]);

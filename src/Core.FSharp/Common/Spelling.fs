@@ -27,14 +27,19 @@ let list (names: string seq) : string =
     String.Join(", ", Array.truncate 30 shown)
     + (if shown.Length > 30 then ", ..." else "")
 
-/// A sentence that offers the nearest of the real names, and lists them.
+/// A sentence that offers the nearest of the real names, unless it is nothing like the one typed, and lists them.
 let suggest (typed: string) (names: string seq) : string =
     if Seq.isEmpty names then
         "There are none to choose from."
     else
         let clip (name: string) : string = name.Substring(0, min name.Length 100)
         let nearest = names |> Seq.minBy (fun name -> distance (clip typed) (clip name))
-        $"Did you mean '{nearest}'? The choices are {list names}."
+
+        let isAlike =
+            3 * distance (clip typed) (clip nearest) <= 2 * max typed.Length nearest.Length
+
+        (if isAlike then $"Did you mean '{nearest}'? " else "")
+        + $"The choices are {list names}."
 
 /// Whether two names are of one term, whose factors may come in any order.
 let isSameTerm (a: string) (b: string) : bool =

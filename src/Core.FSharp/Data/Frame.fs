@@ -13,6 +13,8 @@ type internal Frame =
         Place: int -> string
         /// What the reader assumed, as sentences for the report.
         Notes: string list
+        /// The user's own spellings of a missing value, with which it was read.
+        MissingCodes: string list
     }
 
 module internal Frame =
@@ -39,13 +41,18 @@ module internal Frame =
         { Columns = columns
           RowCount = rowCount
           Place = Column.rowPlace
-          Notes = [] }
+          Notes = []
+          MissingCodes = [] }
 
     let withPlaces (place: Func<int, string>) (frame: Frame) : Frame = { frame with Place = place.Invoke }
 
     let withNotes (notes: string seq) (frame: Frame) : Frame =
         { frame with
             Notes = frame.Notes @ List.ofSeq notes }
+
+    let withMissingCodes (codes: string seq) (frame: Frame) : Frame =
+        { frame with
+            MissingCodes = List.ofSeq codes }
 
     /// Where the column of this name stands. Case is ignored where only one column can be meant.
     let tryIndex (name: string) (frame: Frame) : int option =

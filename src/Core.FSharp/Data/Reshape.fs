@@ -144,4 +144,5 @@ let toLong (names: string[]) (visits: Func<string[], Column>) (valuesTo: string)
     { Columns = Array.append columns numbering
       RowCount = count
       Notes = frame.Notes @ [ note ]
+      MissingCodes = frame.MissingCodes
       Place = fun row -> frame.Place sources[row] + " (under '" + wide[row % wide.Length].Name + "')" }

@@ -93,21 +93,23 @@ module internal Boundary =
                 |> Array.map (fun squares -> residual * float term.Z.Rows / squares)
             | None -> Algebra.diagonal own
 
-        let actual =
-            rank
-                (variances
-                 |> Array.map (fun variance -> if variance > 0.0 then 1.0 / sqrt variance else 0.0))
-                own
+        let ofScaled (variances: float[]) : Matrix -> int =
+            rank (
+                variances
+                |> Array.map (fun variance -> if variance > 0.0 then 1.0 / sqrt variance else 0.0)
+            )
 
-        form.Starts(Form.momentsOf usual)
-        |> List.truncate 1
-        |> List.map (
-            Form.constants
-            >> form.Covariance
-            >> Form.values region.Size
-            >> rank (Array.create region.Size 1.0)
-        )
-        |> List.exists (fun expected -> actual < expected)
+        let rankAt (start: float[]) : int =
+            let matrix = Form.values region.Size (form.Covariance(Form.constants start))
+            ofScaled (Algebra.diagonal matrix) matrix
+
+        // Beside a small variance that is held, the usual covariances are too large.
+        let shares = if form.Held.Length = 0 then [ 1.0 ] else [ 1.0; 0.0 ]
+        let actual = ofScaled variances own
+
+        shares
+        |> List.choose (fun share -> List.tryHead (form.Starts(Form.damp share (Form.momentsOf usual))))
+        |> List.exists (fun start -> actual < rankAt start)
 
     let private ofParameters (model: CovarianceModel) (point: Point) (region: Region) : Contact option =
         let ends = Array.init region.Parameters.Length (endOf point region)

@@ -91,13 +91,27 @@ let rec fit (settings: Settings) (spec: Spec) (frame: Frame) : Fitted =
     | next :: rest ->
         let simpler = spec |> Spec.withStructure next |> Spec.withFallbacks rest
         let design = Designer.build spec frame
-        let first = ofDesign settings design
 
-        match objection first with
-        | None -> first
-        | Some reason ->
-            let fitted, given =
-                fit { settings with Start = None } simpler frame, design.Residual.Structure
+        let first =
+            try
+                let fitted = ofDesign settings design
+                objection fitted |> Option.fold (fun _ -> Error) (Ok fitted)
+            with :? ModelException as refusal when refusal.Message = Starts.NoStart ->
+                Error refusal.Message
+
+        match first with
+        | Ok fitted -> fitted
+        | Error reason ->
+            let given = design.Residual.Structure
+
+            let fitted =
+                try
+                    fit { settings with Start = None } simpler frame
+                with :? InputException as refusal ->
+                    Refuse.input (
+                        $"{Printer.structure given} was given up, and its fallback {Printer.structure next} does not "
+                        + $"suit the data. {refusal.Message}"
+                    )
 
             { fitted with
                 Rejected = (given, reason) :: fitted.Rejected

@@ -9,6 +9,8 @@ type internal Geometry =
         Contacts: Contact[]
         /// For each parameter as reported, whether a flat direction moves it.
         Unidentified: bool[]
+        /// Whether a flat direction changes the covariance of β.
+        MovesErrors: bool
         Covariance: Curvature -> Matrix
     }
 
@@ -31,6 +33,18 @@ module internal Geometry =
         Array.init direction.Length (fun r ->
             let terms = Array.mapi (fun j change -> reporting.Value[r, j] * change) clean
             abs (Array.sum terms) > 1e-4 * Array.sumBy abs terms)
+
+    /// Whether a flat direction changes V, and does so within the span of X, where REML cannot see it.
+    let private movesErrors (point: Point) (direction: float[]) : bool =
+        let information, sensitivities = point.PairTraces.Value, point.Sensitivities.Value
+        let size = Algebra.dot direction (Algebra.apply information direction)
+        let change = Matrix(sensitivities[0].Rows, sensitivities[0].Rows)
+        Array.iter2 (fun step own -> Algebra.accumulate step own change) direction sensitivities
+
+        let apart = direction |> Array.mapi (fun r step -> step * step * information[r, r])
+
+        size > 1e-6 * Array.sum apart + 1e-12
+        && Algebra.inner change change > 0.5 * size
 
     let describe (problem: Problem) (point: Point) : Geometry =
         let count = point.Theta.Length
@@ -63,17 +77,21 @@ module internal Geometry =
         let reporting =
             lazy (CovarianceModel.jacobian CovarianceModel.toReported problem.Model)
 
-        { Contacts = contacts
-          Unidentified =
-            // A definite average information leaves no direction flat.
+        // A definite average information leaves no direction flat.
+        let flats =
             (if point.Rough.Value.IsSome then
                  [||]
              else
                  Option.toArray observed.Value)
             |> Array.collect _.Flat.Value
-            |> Array.map (fun flat ->
-                moved reporting point.PairTraces.Value (Chain.push outputs.Value (Algebra.asColumn flat)).Data)
+            |> Array.map (fun flat -> (Chain.push outputs.Value (Algebra.asColumn flat)).Data)
+
+        { Contacts = contacts
+          Unidentified =
+            flats
+            |> Array.map (fun flat -> moved reporting point.PairTraces.Value flat)
             |> Array.fold (Array.map2 (||)) (Array.create count false)
+          MovesErrors = Array.exists (movesErrors point) flats
           Covariance =
             fun curvature ->
                 match curvature with

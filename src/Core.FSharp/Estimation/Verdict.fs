@@ -121,6 +121,13 @@ let private unidentified (problem: Problem) (geometry: Geometry) : Warning list 
               + String.concat " and " (Array.choose names problem.Regions)
               + ": other values "
               + "fit equally well. The deviance and the coefficients stand. A simpler structure would remove the excess."
+          )
+      if geometry.MovesErrors then
+          Warning(
+              "arbitrary-errors",
+              "The fixed terms absorb a variance, as when a factor is both fixed and random. The standard errors and "
+              + "tests of effects between its levels depend on that variance, and so are arbitrary. Take the factor "
+              + "out of the fixed terms, or out of the random ones."
           ) ]
 
 let private indefinite (point: Point) (region: Region) : Warning list =

@@ -11,6 +11,8 @@ type internal Analysis =
         Settings: InferenceSettings
         /// Ω, where the covariance of β is FΩF′ with F = `Point.Root`. None stands for the identity.
         Middle: Lazy<Matrix option>
+        /// How many clusters a sandwich has.
+        Clusters: int option
         /// The df of l′β.
         Df: float[] -> float
         /// The covariance of the working θ.
@@ -38,12 +40,15 @@ module internal Analysis =
         let point = fitted.Point
         let w = lazy (fitted.ThetaCovariance settings.Curvature)
 
-        let clusters =
+        let rows =
             if settings.IsSandwich then
-                let rows = Sandwich.clusterRows fitted.Design
-                Some(lazy (Sandwich.clusters settings.Vcov fitted rows))
+                Some(Sandwich.clusterRows fitted.Design)
             else
                 None
+
+        let clusters =
+            rows
+            |> Option.map (fun rows -> lazy (Sandwich.clusters settings.Vcov fitted rows))
 
         let middle =
             lazy
@@ -69,13 +74,14 @@ module internal Analysis =
         { Fitted = fitted
           Settings = settings
           Middle = middle
+          Clusters = Option.map Array.length rows
           Df = df
           ThetaCovariance = w
           Dependencies = lazy (Estimability.dependencies fitted)
           Warnings =
             lazy
                 (match clusters with
-                 | Some clusters -> Sandwich.warnings clusters.Value
+                 | Some clusters -> Sandwich.warnings fitted.Design clusters.Value
                  | None when
                      settings.IsKenwardRoger
                      && (Option.bind (Algebra.cholesky 0.0) middle.Value).IsNone
@@ -113,8 +119,19 @@ module internal Analysis =
     let variance (analysis: Analysis) (l: float[]) : float =
         (covariance analysis (Matrix(l, 0, 1, l.Length, l.Length)))[0, 0]
 
+    /// The method, for a table's notes.
+    let describe (analysis: Analysis) : string =
+        Choices.describe analysis.Settings
+        + (analysis.Clusters
+           |> Option.fold
+               (fun _ count -> " The clusters are " + Sandwich.describe analysis.Fitted.Design count + ".")
+               "")
+
     /// What a table that is read apart from its fit must still say.
     let cautions (analysis: Analysis) : Warning list =
         [ if not analysis.Fitted.Converged then
               Warning("not-converged", "The fit did not converge, so these results cannot be relied on.")
+          yield!
+              analysis.Fitted.Warnings
+              |> List.filter (fun warning -> warning.Code = "arbitrary-errors")
           yield! analysis.Warnings.Value ]

@@ -83,6 +83,8 @@ let write (design: Design) : Emit.Value =
     Emit.fields
         [ "rows", Emit.whole design.Frame.RowCount
           "notes", Emit.list Emit.text design.Frame.Notes
+          if not design.Frame.MissingCodes.IsEmpty then
+              "missing", Emit.list Emit.text design.Frame.MissingCodes
           "columns", Emit.list (writeColumn (spelt design)) design.Frame.Columns ]
 
 let read (field: Field) : Frame =
@@ -92,3 +94,4 @@ let read (field: Field) : Frame =
     |> Field.array (readColumn rows)
     |> Frame.ofColumns
     |> Frame.withNotes (Field.get "notes" field |> Field.list Field.text)
+    |> Frame.withMissingCodes (Field.tryGet "missing" field |> Option.fold (fun _ -> Field.list Field.text) [])

@@ -16,8 +16,8 @@ let private pairs (read: Field -> 'T) (name: string) (field: Field) : (string * 
 let rec writeStructure (structure: Structure) : Emit.Value =
     if structure.Parts.IsEmpty && not (List.contains structure.Name Catalogue.names) then
         Refuse.model (
-            $"This fit cannot be saved, because its structure '{structure.Name}' is defined by your own code or "
-            + "matrices, and a file holds only built-in ones. Keep the data, and fit it again."
+            $"This fit cannot be saved, because its structure or fallback '{structure.Name}' is defined by your own "
+            + "code or matrices, and a file holds only built-in ones. Keep the data, and fit it again."
         )
 
     Emit.fields

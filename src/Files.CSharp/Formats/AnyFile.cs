@@ -97,7 +97,13 @@ internal static class AnyFile
         var notes = new Notes();
         try
         {
-            return notes.AttachTo(read(notes));
+            var frame = read(notes);
+            if (options.Missing.Count > 0)
+            {
+                notes.Add("Cells of " + Spelling.list(options.Missing) + " are missing values (--missing).");
+            }
+
+            return FrameModule.withMissingCodes(options.Missing, notes.AttachTo(frame));
         }
         catch (Exception error) when (Cause(error) is { } cause)
         {

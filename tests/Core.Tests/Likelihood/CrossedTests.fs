@@ -269,7 +269,7 @@ let private large terms =
 [<InlineData("x + (1 | subject) + (1 | item)", "")>]
 [<InlineData("x + (x | subject) + (x | item)", "boundary")>]
 [<InlineData("x + (1 | subject) + (1 | twin) + (1 | item)", "unidentified")>]
-[<InlineData("factor(item) + (1 | subject) + (1 | item)", "unidentified")>]
+[<InlineData("factor(item) + (1 | subject) + (1 | item)", "unidentified arbitrary-errors")>]
 let ``a large fit ends where Newton's exact steps do`` (terms: string) (warning: string) =
     let fit algorithm =
         Fitting.ofDesign
@@ -280,13 +280,13 @@ let ``a large fit ends where Newton's exact steps do`` (terms: string) (warning:
     let auto, exact = fit Algorithm.Auto, fit Algorithm.Newton
 
     let codes (fitted: Fitted) =
-        fitted.Warnings |> List.map _.Code |> List.distinct |> String.concat ""
+        fitted.Warnings |> List.map _.Code |> List.distinct |> String.concat " "
 
     Assert.True(auto.Converged && exact.Converged)
     Expect.near 1e-7 exact.Point.Deviance auto.Point.Deviance
     Assert.Equal((warning, warning), (codes exact, codes auto))
 
-    if warning <> "unidentified" then
+    if not (warning.StartsWith "unidentified") then
         Expect.matrixNear 1e-4 (exact.ThetaCovariance Curvature.Observed) (auto.ThetaCovariance Curvature.Observed)
 
 [<Fact>]

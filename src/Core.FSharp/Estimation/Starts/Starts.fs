@@ -34,16 +34,51 @@ let private isComfortable (theta: float[]) (region: Region) : bool =
     || region.Size > Region.LargestWhole
     || (Algebra.cholesky 1e-9 (region.Matrix theta)).IsSome
 
-/// Each structure's own guesses, with the correlations damped until they are valid.
-let guesses (problem: Problem) (moments: Moments[]) : Point list =
-    let atShare (share: float) : Lazy<float[] list[]> =
-        lazy
-            (Array.map2
-                (fun (region: Region) own -> region.Part.Form.Starts(Form.damp share own))
-                problem.Regions
-                moments)
+/// The refusal of a structure that is singular at every guess.
+[<Literal>]
+let NoStart =
+    "No starting values give every subject a positive definite covariance. Check that the structure can give "
+    + "one, as fa0 with fewer factors than visits cannot, or give starting values of your own."
 
-    let candidates = List.map atShare [ 1.0; 0.9; 0.7; 0.4; 0.1; 0.0 ]
+/// A variance that is held at zero leaves its covariances no room, and a climb cannot move.
+let private requireRoom (region: Region) (start: float[]) : unit =
+    if region.Confinement = Confinement.Walled && region.Part.Form.Held.Length > 0 then
+        let entry = region.Part.Form.Covariance(Form.variables start)
+
+        let isZero (site: int) : bool =
+            (entry site site).Value = 0.0 && (entry site site).Variables.Length = 0
+
+        for i, j in Form.cells region.Size do
+            if
+                (isZero i || isZero j)
+                && (entry i j).IsLinear
+                && (entry i j).Variables.Length > 0
+            then
+                Refuse.model (
+                    $"A variance in {Region.describe region} is held at 0, but its covariances are free. "
+                    + "Hold those at 0 too, or leave the effect out."
+                )
+
+/// Each structure's own guesses, with the correlations damped until they are valid. A covariance that is held may
+/// also need larger variances.
+let guesses (problem: Problem) (moments: Moments[]) : Point list =
+    let candidate (share: float, scale: float) : Lazy<float[] list[]> =
+        let ofRegion (region: Region) (own: Moments) : float[] list =
+            let scale = if region.Part.Form.Held.Length > 0 then scale else 1.0
+
+            region.Part.Form.Starts
+                { Form.damp share own with
+                    Variance = fun site -> scale * own.Variance site }
+
+        lazy (Array.map2 ofRegion problem.Regions moments)
+
+    let candidates =
+        [ for share in [ 1.0; 0.9; 0.7; 0.4; 0.1; 0.0 ] do
+              candidate (share, 1.0)
+          for scale in [ 2.0; 5.0; 30.0; 1e3; 1e6 ] do
+              candidate (0.0, scale) ]
+
+    Array.iter2 (requireRoom >> List.iter) problem.Regions candidates.Head.Value
 
     let find (index: int) (accepts: float[] -> bool) : Point option =
         candidates
@@ -66,10 +101,7 @@ let guesses (problem: Problem) (moments: Moments[]) : Point list =
             |> Option.orElseWith (fun () -> find index (fun _ -> true)))
 
     if found.IsEmpty then
-        Refuse.model (
-            "No starting values give every subject a positive definite covariance. Check that the structure can give "
-            + "one, as fa0 with fewer factors than visits cannot, or give starting values of your own."
-        )
+        Refuse.model NoStart
 
     found
 

@@ -153,7 +153,7 @@ module internal Comparing =
               )
           | None -> ()
 
-          if test.IsOnBoundary then
+          if test.IsOnBoundary && larger.Deviance <= smaller.Deviance + 1e-4 then
               Warning(
                   "boundary",
                   "Model "

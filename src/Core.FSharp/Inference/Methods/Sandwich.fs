@@ -146,7 +146,14 @@ let df (clusters: Cluster[]) (c: float[]) : float =
     let gram = Algebra.columnGram z
     trace * trace / (squares + Algebra.inner gram gram)
 
-let warnings (clusters: Cluster[]) : Warning list =
+/// Such as `the 6 levels of 'centre'`.
+let describe (design: Design) (count: int) : string =
+    "the "
+    + string count
+    + (Nesting.outermost design
+       |> Option.fold (fun _ (name, _) -> " levels of '" + name + "'") " rows")
+
+let private leverage (clusters: Cluster[]) : Warning list =
     match clusters |> Array.filter (fun cluster -> Array.exists isFull cluster.Leverages) with
     | [||] -> []
     | alone ->
@@ -156,3 +163,14 @@ let warnings (clusters: Cluster[]) : Warning list =
               + "a combination of them. The sandwich cannot see that variation, so the standard error of any estimate "
               + "that rests on it is too small. Merge the rare levels, or use the model's covariance."
           ) ]
+
+let warnings (design: Design) (clusters: Cluster[]) : Warning list =
+    [ if clusters.Length < min 20 (Criteria.subjects design) then
+          Warning(
+              "few-clusters",
+              "The sandwich rests on "
+              + describe design clusters.Length
+              + ", and not on the subjects within them. With so few clusters its errors are unreliable. Make that "
+              + "factor a fixed term, or use the model's covariance."
+          )
+      yield! leverage clusters ]

@@ -21,22 +21,22 @@ namespace MixedModels.Core
 open MixedModels
 
 module internal Coefficients =
-    let private layOut (settings: InferenceSettings) (rows: Coefficient[]) : Report =
+    let private layOut (analysis: Analysis) (rows: Coefficient[]) : Report =
         let columns =
             Tabulate.text "Term" (fun (row: Coefficient) -> row.Term)
             :: EstimateColumns.estimate "Estimate"
             @ EstimateColumns.test ()
-            @ EstimateColumns.limits settings.Level
+            @ EstimateColumns.limits analysis.Settings.Level
 
         let aliased =
             [ if rows |> Array.exists _.IsAliased then
                   "A coefficient without numbers is aliased: its column depends on earlier ones." ]
 
-        Tabulate.single (Tabulate.table "Coefficients" columns (EstimateColumns.notes settings rows @ aliased) rows)
+        Tabulate.single (Tabulate.table "Coefficients" columns (EstimateColumns.notes analysis rows @ aliased) rows)
 
     let table (analysis: Analysis) : ResultList<Coefficient> =
         let names, aliased = analysis.Fitted.Design.Fixed.Names, analysis.Fitted.Aliased
-        let layOut = layOut analysis.Settings
+        let layOut = layOut analysis
 
         let test (column: int) : TTest =
             if aliased[column] then

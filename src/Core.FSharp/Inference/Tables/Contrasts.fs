@@ -103,8 +103,7 @@ module internal Contrasts =
               yield! EstimateColumns.test ()
               yield! EstimateColumns.limits analysis.Settings.Level ]
 
-        let notes =
-            EstimateColumns.notes analysis.Settings rows @ describe settings logBase rows
+        let notes = EstimateColumns.notes analysis rows @ describe settings logBase rows
 
         Tabulate.report "" (Analysis.cautions analysis) [ Tabulate.table "Contrasts" columns notes rows ]
 

@@ -54,12 +54,14 @@ module internal FTests =
                 Some "A term with no df has nothing to test: the other terms account for all of it."
             elif Double.IsNaN row.PValue then
                 Some
-                    "Where there is no p-value, there are too few subjects for this method to test so many rows at once."
+                    "Where there is no p-value, there are too few subjects or clusters for this method to test so many rows at once."
+            elif analysis.Clusters.IsSome && row.DenDf < 10.0 * float (row.NumDf - 1) then
+                Some "With few clusters for its numerator df, a sandwich's F test rejects too often."
             else
                 None
 
         let notes =
-            Choices.describe analysis.Settings :: notes
+            Analysis.describe analysis :: notes
             @ List.distinct (List.choose reason (List.ofArray rows))
 
         Tabulate.report "" (Analysis.cautions analysis) [ Tabulate.table title columns notes rows ]

@@ -74,8 +74,8 @@ module internal EstimateColumns =
           Tabulate.number ("Upper " + Choices.percent level) (fun (row: 'Row) -> row.Upper) ]
 
     /// The method, and the reason for any estimate that has no test.
-    let notes<'Row when 'Row :> LinearEstimate> (settings: InferenceSettings) (rows: 'Row[]) : string list =
-        [ Choices.describe settings
+    let notes<'Row when 'Row :> LinearEstimate> (analysis: Analysis) (rows: 'Row[]) : string list =
+        [ Analysis.describe analysis
 
           if
               rows

@@ -137,7 +137,7 @@ module internal LeastSquares =
             @ EstimateColumns.limits analysis.Settings.Level
 
         let notes =
-            [ yield! EstimateColumns.notes analysis.Settings rows
+            [ yield! EstimateColumns.notes analysis rows
               yield! describe request grid
               if rows |> Array.exists (fun row -> not row.IsEstimable) then
                   "A mean without numbers is not estimable: it rests on an empty cell or an aliased column." ]

@@ -32,7 +32,9 @@ module internal Wald =
         if rows[0].Spread.Length > 0 then
             Algebra.accumulate 1.0 (Algebra.rowGram (turned (Array.map _.Spread rows))) covariance
 
+        // The clusters' scores sum to zero, so any further rank that a sandwich has comes from its adjustment alone.
         match Algebra.cholesky 1e-10 covariance with
+        | _ when analysis.Clusters |> Option.exists (fun count -> rows.Length >= count) -> nan
         | Some root ->
             let z = turned (rows |> Array.map (fun row -> [| Combination.value analysis row |]))
             Algebra.inner z (Algebra.solve root z)

@@ -42,6 +42,16 @@ let private ordered (listed: string list) (column: Column) : Column =
 let private declaredFactors (spec: Spec) : string list =
     spec.Factors @ List.map fst spec.References @ List.map fst spec.Orders
 
+/// Whether the formula has the column both as `factor(x)` and as a number.
+let private isUsedBothWays (spec: Spec) (name: string) : bool =
+    let factors, others =
+        spec.Fixed :: List.map _.Effects spec.Random
+        |> List.collect _.Variables
+        |> List.filter (Variable.argument >> Expression.columns >> List.contains name)
+        |> List.partition _.IsFactor
+
+    not factors.IsEmpty && not others.IsEmpty
+
 let private declare (spec: Spec) (factors: string list) (column: Column) : Column =
     let given (entries: (string * 'T) list) : 'T option =
         entries |> List.tryFind (fun (name, _) -> name = column.Name) |> Option.map snd
@@ -52,8 +62,15 @@ let private declare (spec: Spec) (factors: string list) (column: Column) : Colum
         given spec.References
         |> Option.iter (fun level -> Arithmetic.level column.Name level (Column.factor factor).Labels |> ignore)
 
-        given spec.Orders
-        |> Option.fold (fun factor listed -> ordered listed factor) factor
+        let declared =
+            given spec.Orders
+            |> Option.fold (fun factor listed -> ordered listed factor) factor
+
+        // A reference or an order is then meant for the factor, and must not change the other terms.
+        if isUsedBothWays spec column.Name && not (List.contains column.Name spec.Factors) then
+            { declared with Kind = column.Kind }
+        else
+            declared
     else
         column
 

@@ -55,6 +55,9 @@ let private requireFewParameters (random: RandomDesign[]) (residual: ResidualDes
 
 let private warnings (spec: Spec) (frame: Frame) (random: RandomDesign[]) : Warning list =
     List.choose (fun name -> LevelWarnings.similar (Frame.column name frame)) (Spec.columns spec)
+    @ List.choose
+        (fun name -> LevelWarnings.split (Frame.column name frame))
+        (List.distinct (UsedRows.identifiers spec))
     @ List.concat (List.map2 (RandomDesigner.warnings frame) spec.Random (List.ofArray random))
     @ List.collect (ResidualDesigner.warnings frame) (Option.toList spec.Residual)
 

@@ -49,6 +49,27 @@ let similar (column: Column) : Warning option =
     else
         None
 
+/// Two identifiers such as `38` and `38.0`, which joined exports can make of one.
+let split (column: Column) : Warning option =
+    let labels = (Column.typed column).Labels
+
+    match
+        labels
+        |> Array.filter (fun label -> label.EndsWith(".0", StringComparison.Ordinal))
+    with
+    | [||] -> None
+    | pointed ->
+        let known = HashSet labels
+
+        pointed
+        |> Array.tryFind (fun label -> known.Contains(label.Substring(0, label.Length - 2)))
+        |> Option.map (fun label ->
+            Warning(
+                "similar-levels",
+                $"Column '{column.Name}' has both '{label.Substring(0, label.Length - 2)}' and '{label}'. They were "
+                + "kept apart. If they are one level, spell them alike."
+            ))
+
 let private order (structure: string) (column: Column) : Warning list =
     if Column.showsOrder column then
         []

@@ -33,6 +33,25 @@ module internal NewRows =
             let held = if seen.Kind.IsDates then "dates" else "numbers"
             Refuse.input $"Column '{seen.Name}' held {held} in the fit, but does not in the new data. Give it {held}."
 
+    /// A code such as -999 would give a plausible, wrong answer where the new data were read without it.
+    let private requireNoCodes (codes: string list) (fresh: Column) : unit =
+        for code in codes do
+            let typed = fresh.Typed.Value
+
+            let isNumber, value =
+                Double.TryParse(code, Globalization.CultureInfo.InvariantCulture)
+
+            let isCode (level: int) : bool =
+                level >= 0
+                && (typed.Factor.Labels[level] = code
+                    || (isNumber && fresh.Kind.IsNumbers && typed.Values[level] = value))
+
+            for row in Option.toList (Array.tryFindIndex isCode typed.Factor.Codes) do
+                Refuse.input (
+                    $"Column '{fresh.Name}' has '{code}' on {fresh.Place row}, which meant a missing value in the fit's "
+                    + $"data. Read the new data in the same way (--missing {code}), or leave the cell empty."
+                )
+
     /// Marks the rows that lack any of the columns, and gives the columns that some row lacks.
     let private strike
         (design: Design)
@@ -46,6 +65,7 @@ module internal NewRows =
             match Frame.tryColumn name table with
             | Some fresh ->
                 let seen = Frame.column name design.Frame
+                requireNoCodes design.Frame.MissingCodes fresh
 
                 if not areIdentifiers then
                     requireSameKind seen fresh

@@ -7,7 +7,7 @@ open MixedModels.Core
 /// value that they need, or where its mean cannot be estimated.
 /// </summary>
 [<Sealed>]
-type Prediction internal (row: int, level: float, mean: TTest, forecast: Forecast) =
+type Prediction internal (row: int, place: int -> string, level: float, mean: TTest, forecast: Forecast) =
     // An estimate with no error has no df, and needs none.
     let ofMean (side: float) : float =
         if mean.StdError = 0.0 then
@@ -25,6 +25,9 @@ type Prediction internal (row: int, level: float, mean: TTest, forecast: Forecas
 
     /// <summary>The row of the table, counted from 0.</summary>
     member _.Row: int = row
+
+    /// <summary>Where the row came from, such as <c>line 31</c>, which filtering the table does not change.</summary>
+    member _.Place: string = place row
 
     /// <summary>The mean of all subjects with this row's covariates.</summary>
     member _.Marginal: float = mean.Estimate
@@ -101,7 +104,7 @@ module internal Predict =
                   + Label.ofNumber (float unseen)
                   + ". These are conditional on any responses that the new data give for them."
 
-              "For the marginal mean: " + Choices.describe analysis.Settings
+              "For the marginal mean: " + Analysis.describe analysis
               yield! table.Notes ]
 
         Tabulate.report
@@ -175,6 +178,7 @@ module internal Predict =
             |> Array.ofList
 
         let rows =
-            Array.init table.RowCount (fun row -> Prediction(row, analysis.Settings.Level, means[row], forecasts[row]))
+            Array.init table.RowCount (fun row ->
+                Prediction(row, table.Place, analysis.Settings.Level, means[row], forecasts[row]))
 
         Predictions(rows, warnings, layOut analysis table warnings)

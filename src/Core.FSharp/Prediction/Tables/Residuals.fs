@@ -31,6 +31,9 @@ type Residuals internal (fitted: Fitted) =
              Array.iter2 (Array.set all) design.Rows (used ())
              Array.AsReadOnly all :> IReadOnlyList<float>)
 
+    let places =
+        lazy (Array.AsReadOnly(Array.init design.Frame.RowCount design.Frame.Place))
+
     let marginalFitted = lined (fun () -> fittedValues marginal.Value)
     let conditionalFitted = lined (fun () -> fittedValues conditional.Value)
     let marginalResiduals = lined (fun () -> marginal.Value)
@@ -39,6 +42,9 @@ type Residuals internal (fitted: Fitted) =
 
     /// <summary>The number of rows in the table.</summary>
     member _.RowCount: int = design.Frame.RowCount
+
+    /// <summary>Where each row came from, such as <c>line 31</c>, which filtering the table does not change.</summary>
+    member _.Places: IReadOnlyList<string> = places.Value
 
     /// <summary>Xβ, plus any offset.</summary>
     member _.MarginalFitted: IReadOnlyList<float> = marginalFitted.Value
