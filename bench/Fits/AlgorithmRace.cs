@@ -22,6 +22,9 @@ internal static class AlgorithmRace
         string[] terms = ["us(visit | subject)", "toeph(visit | subject)", "(1 | subject) + diag(visit | subject)"];
         var models = terms.Select(term => MixedModel.Formula("y ~ baseline + arm * visit + " + term)).ToArray();
         var isSame = true;
+
+        // Without this, the first cells would pay for the runtime's compiling.
+        Timing.Median(4 * each, () => Array.ConvertAll(models, model => model.Fit(table)));
         Console.WriteLine($"| algorithm | {string.Join(" | ", terms.Select(term => $"`{term.Replace("|", "\\|")}`"))} |");
         Console.WriteLine("|---|--:|--:|--:|");
         foreach (var (name, algorithm, acceleration) in Entrants)
