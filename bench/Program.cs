@@ -20,17 +20,27 @@ switch (args.Where(word => word != "--quick").ToArray())
               growth [WORKLOAD...]   the cost of ten times the subjects
               algorithms             each algorithm's iterations and time on the same data
               reading                the time and memory of reading a million rows
+              write WORKLOAD N FILE  a workload's data as CSV, with N times the subjects
               --filter PATTERN       BenchmarkDotNet's benchmarks, such as '*Kernel*'; --list flat names them
             Workloads: {string.Join(", ", Workload.All)}
             """);
         return 0;
-    case ["peers" or "growth", .. var names] when names.Except(Workload.All.Select(work => work.Name)).Any():
+    case ["peers" or "growth", .. var names] when names.Except(Workload.All.Select(each => each.Name)).Any():
         Console.Error.WriteLine($"The workloads are {string.Join(", ", Workload.All)}.");
         return 2;
     case ["peers", .. var names]:
         return new Comparison(isQuick).WithPeers(Workload.Named(names)) ? 0 : 1;
     case ["growth", .. var names]:
         new Comparison(isQuick).WithTenTimesTheSubjects(Workload.Named(names));
+        return 0;
+    case ["write", var name, var times, var path]:
+        if (Workload.Named(name).SingleOrDefault() is not { } work || !int.TryParse(times, out var size) || size < 1)
+        {
+            Console.Error.WriteLine($"Give one of {string.Join(", ", Workload.All)}, and a whole number from 1.");
+            return 2;
+        }
+
+        File.WriteAllLines(path, work.Lines(size));
         return 0;
     case ["algorithms"]:
         return AlgorithmRace.Report(TimeSpan.FromSeconds(isQuick ? 0.3 : 2)) ? 0 : 1;
