@@ -9,6 +9,9 @@ namespace MixedModels.Kernels;
 /// <remarks>The loops are optimised from the first call, as those of <see cref="Codes"/> are.</remarks>
 internal readonly struct CodedColumns(int first, int[] codes, double[] values, double[] scales)
 {
+    /// <summary>Whether A is one column of values.</summary>
+    private bool IsPlain => codes.Length == 0 && scales.Length == 0 && values.Length > 0;
+
     /// <summary>Writes some rows' entries, each times its column's factor if there are any.</summary>
     /// <param name="rows">The rows, or none for so many in a run.</param>
     /// <param name="start">The first place among the rows, or the run's first row.</param>
@@ -22,6 +25,12 @@ internal readonly struct CodedColumns(int first, int[] codes, double[] values, d
         var own = this;
         var (down, across) = isTransposed ? (1, target.Stride) : (target.Stride, 1);
         var entries = target.Data.AsSpan(target.Offset);
+        if (IsPlain && isTransposed && rows.Length == 0 && factors.Length == 0)
+        {
+            values.AsSpan(start, count).CopyTo(entries[(first * across)..]);
+            return;
+        }
+
         for (var place = 0; place < count; place++)
         {
             var row = rows.Length == 0 ? start + place : rows[start + place];
@@ -36,6 +45,12 @@ internal readonly struct CodedColumns(int first, int[] codes, double[] values, d
     [MethodImpl(MethodImplOptions.AggressiveOptimization)]
     public void SubtractTimes(double[] x, double[] y)
     {
+        if (IsPlain)
+        {
+            Dense.AddScaled(-x[first], values, y);
+            return;
+        }
+
         var own = this;
         for (var row = 0; row < y.Length; row++)
         {
@@ -53,7 +68,25 @@ internal readonly struct CodedColumns(int first, int[] codes, double[] values, d
     [MethodImpl(MethodImplOptions.AggressiveOptimization)]
     public void AddTransposeTimes(int[] rows, double[] v, double[] sums)
     {
+        if (IsPlain && rows.Length == 0)
+        {
+            sums[4 * first] += Dense.Dot(v, values);
+            return;
+        }
+
         var own = this;
+        if (codes.Length == 0)
+        {
+            var sum = 0.0;
+            for (var place = 0; place < v.Length; place++)
+            {
+                sum += own.Entry(rows.Length == 0 ? place : rows[place]) * v[place];
+            }
+
+            sums[4 * first] += sum;
+            return;
+        }
+
         for (var place = 0; place < v.Length; place++)
         {
             var row = rows.Length == 0 ? place : rows[place];
