@@ -41,9 +41,15 @@ internal sealed class Session(ParseResult parsed, Terminal terminal, Cancellatio
     public string? Destination(Option<string> option, params string[] replaceable)
     {
         var path = Get(option);
+        if (path == "-")
+        {
+            throw new UsageException($"{option.Name} writes a file, and not to standard output. Give it a name.");
+        }
+
         bool IsSame(string word) => File.Exists(word) && Resolved(word) == Resolved(path!);
         return File.Exists(path) && Words.Count(IsSame) > 1 + replaceable.Count(IsSame)
-            ? throw new UsageException($"{option.Name} would replace '{path}', which this command reads. Give another name.")
+            ? throw new UsageException(
+                $"{option.Name} would replace '{path}', which this command reads. Give another name.")
             : path;
     }
 

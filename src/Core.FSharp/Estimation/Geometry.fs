@@ -68,7 +68,17 @@ module internal Geometry =
 
         let covariance (model: Quadratic option) : Matrix =
             match model with
-            | Some model -> Algebra.scale 2.0 (Chain.pushBoth outputs.Value model.Inverse.Value)
+            | Some model ->
+                let w = Algebra.scale 2.0 (Chain.pushBoth outputs.Value model.Inverse.Value)
+
+                // A parameter that only tends to its end, as a range does to infinity, counts as known too.
+                for contact in contacts do
+                    for r in contact.Ends |> Array.map ((+) contact.Region.First) do
+                        for s in 0 .. count - 1 do
+                            Algebra.set w r s 0.0
+                            Algebra.set w s r 0.0
+
+                w
             | None -> Algebra.init count count (fun _ _ -> nan)
 
         let fromObserved, fromExpected =

@@ -120,7 +120,11 @@ let private unidentified (problem: Problem) (geometry: Geometry) : Warning list 
               "The data do not determine "
               + String.concat " and " (Array.choose names problem.Regions)
               + ": other values "
-              + "fit equally well. The deviance and the coefficients stand. A simpler structure would remove the excess."
+              + "fit equally well. "
+              + (if problem.Settings.Start.IsSome then
+                     "The starting values may lie on a plateau below the maximum, so fit again without them."
+                 else
+                     "The deviance and the coefficients stand. A simpler structure would remove the excess.")
           )
       if geometry.MovesErrors then
           Warning(

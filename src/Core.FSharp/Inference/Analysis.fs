@@ -27,12 +27,15 @@ module internal Analysis =
     let whiten (fitted: Fitted) (l: float[]) : float[] =
         (Algebra.times (Matrix(l, 0, 1, l.Length, l.Length)) fitted.Point.Root.Value).Data
 
-    let private indefinite: Warning =
-        Warning(
-            "kenward-roger",
-            "Kenward-Roger's adjusted covariance is not positive definite, so some standard errors are too small or "
-            + "do not exist. Use its linear form (--df kenward-roger-linear), or a simpler structure."
-        )
+    /// The linear form can only raise a variance. The term in V_rs can lower it, by any amount.
+    let private shrinkage (middle: Matrix) : Warning list =
+        [ if (Algebra.cholesky 0.0 (Algebra.addScaled middle -0.8 (Algebra.identity middle.Rows))).IsNone then
+              Warning(
+                  "kenward-roger",
+                  "Kenward-Roger's adjustment lowers some variances by more than a fifth, so some standard errors are "
+                  + "too small or do not exist. That happens where a covariance parameter is poorly determined. Use "
+                  + "its linear form (--df kenward-roger-linear), or a simpler structure."
+              ) ]
 
     /// Refuses at once what is not valid for the fit.
     let create (settings: InferenceSettings) (fitted: Fitted) : Analysis =
@@ -82,11 +85,7 @@ module internal Analysis =
             lazy
                 (match clusters with
                  | Some clusters -> Sandwich.warnings fitted.Design clusters.Value
-                 | None when
-                     settings.IsKenwardRoger
-                     && (Option.bind (Algebra.cholesky 0.0) middle.Value).IsNone
-                     ->
-                     [ indefinite ]
+                 | None when settings.IsKenwardRoger -> List.collect shrinkage (Option.toList middle.Value)
                  | None -> []) }
 
     let withDf (method: DfMethod) (analysis: Analysis) : Analysis =

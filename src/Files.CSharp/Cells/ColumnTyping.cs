@@ -75,8 +75,11 @@ internal sealed class ColumnTyping(ReadOptions options, Notes notes)
         var column = ColumnAssembly.Of(ColumnKind.Numbers, name, cells, spellings, values, missingFrom);
         if (settled is null)
         {
+            // Where the other cells show the mark, the doubt is about one that differs from them.
+            var odd = NumberText.OtherMark(spellings.Numbers.Lead >= 0 ? '.' : ',');
+            var example = spellings.Numbers.IsDecided ? spellings.Labels.Find(label => label.Contains(odd)) : null;
             return ColumnModule.withDoubt(
-                $"In column '{name}', {CellText.Quote(spellings.Numbers.Ambiguous)} could have decimals or "
+                $"In column '{name}', {CellText.Quote(example ?? spellings.Numbers.Ambiguous)} could have decimals or "
                 + "thousands. Correct it, or say which mark comes before decimals: --decimal point or --decimal comma.",
                 column);
         }
@@ -155,6 +158,15 @@ internal sealed class ColumnTyping(ReadOptions options, Notes notes)
                 column);
         }
 
+        if (HalfConverted(spellings, values) is { } swapped)
+        {
+            return ColumnModule.withDoubt(
+                $"In column '{name}', dates up to the 12th, such as {CellText.Quote(swapped)}, have one form and later "
+                + "ones another. A spreadsheet does that when it swaps day and month. Import the original dates again, "
+                + "as text, or if these are right, write them all in one form.",
+                column);
+        }
+
         if (dates.IsDecided)
         {
             notes.Add(name, "dates have the " + (dates.Lead >= 0 ? "day" : "month") + " first (--dates).");
@@ -185,6 +197,34 @@ internal sealed class ColumnTyping(ReadOptions options, Notes notes)
         return areCloser && !rivals.Exists(double.IsNaN) && !spellings.Labels[read[0]][..6].Any(char.IsLetter)
             ? spellings.Labels[read[0]]
             : null;
+    }
+
+    /// <summary>A date cell's spelling, if those hold just the dates whose day could have been taken for a month.</summary>
+    private static string? HalfConverted(Spellings spellings, double[] values)
+    {
+        var (cells, hasTexts) = (new List<string>(), false);
+        for (var k = 0; k < values.Length; k++)
+        {
+            if (double.IsNaN(values[k]))
+            {
+                continue;
+            }
+
+            var (label, day) = (spellings.Labels[k], DateTime.UnixEpoch.AddDays(values[k]));
+            var isCell = label == Label.ofDate(values[k]);
+            if (isCell != day.Day <= 12)
+            {
+                return null;
+            }
+
+            hasTexts |= !isCell;
+            if (isCell && day.Day != day.Month)
+            {
+                cells.Add(label);
+            }
+        }
+
+        return hasTexts && cells.Count > 0 ? cells[0] : null;
     }
 
     /// <summary>Tells of the spellings that were taken as missing although they could have been values.</summary>

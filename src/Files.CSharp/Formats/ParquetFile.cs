@@ -40,7 +40,14 @@ internal static class ParquetFile
         {
             if (field is DataField { IsArray: false } plain && plain.ClrType != typeof(Half))
             {
-                columns.Add(await ReadColumnAsync(file, plain, typing));
+                try
+                {
+                    columns.Add(await ReadColumnAsync(file, plain, typing));
+                }
+                catch (OverflowException) when (plain is DecimalDataField)
+                {
+                    notes.Add(field.Name, "the values are decimals of over 28 digits, which are left out.");
+                }
             }
             else
             {

@@ -107,6 +107,43 @@ public sealed class PitfallTests : IDisposable
     }
 
     [Theory]
+    [InlineData("sp_exp", true)]
+    [InlineData("car1", false)]
+    public void AKenwardRogerTermThatShrinksTheErrorsIsTold(string structure, bool isTold)
+    {
+        var fit = MixedModel.Formula($"distance ~ sex * age + {structure}(age | subject, nugget = true)").Fit(Growth);
+        Assert.Equal(isTold, Codes(fit.WithDf(DfMethod.KenwardRoger)).Contains("kenward-roger"));
+    }
+
+    [Fact]
+    public void ARangeWithoutEndCountsAsKnown()
+    {
+        // Swapping two ages makes the correlation rise with distance, and the best range is then infinite.
+        var table = Growth.With("time", Growth.Numbers("age").Select(age => age switch { 10 => 14, 14 => 10, _ => age }));
+        double Error(string term) => MixedModel.Formula("distance ~ sex * factor(age) + " + term)
+            .Fit(table).WithDf(DfMethod.KenwardRoger).Coefficients[^1].StdError;
+        Assert.Equal(Error("cs(time | subject)"), Error("sp_exp(time | subject, nugget = true)"), 1e-5);
+    }
+
+    [Fact]
+    public void AStartOnAPlateauIsSuspected() => Assert.Contains(
+        MixedModel.Formula("distance ~ age + sp_gau(age | subject)").WithStart(5, 0.01).Fit(Growth).Warnings,
+        warning => warning.Message.Contains("plateau", StringComparison.Ordinal));
+
+    [Fact]
+    public void ALargerModelThatFitsWorseHasNoPValue()
+    {
+        var larger = Serial.WithResidualStructure(CovarianceStructure.Diagonal).Fit(Growth);
+        Assert.Equal(double.NaN, Serial.Fit(Growth).Compare(larger).Tests[0].PValue);
+    }
+
+    [Theory]
+    [InlineData("2020-03-01|2020-11-02|13/01/2020|24/03/2020", "swaps day and month")]
+    [InlineData("19.405|17.25|\"18,605\"|20.5", "'18,605'")]
+    public void ADoubtfulCellIsNamed(string cells, string words) =>
+        Refusal.Mentions(() => Table.Parse("x,id\n" + cells.Replace("|", ",a\n") + ",a").Numbers("x"), words);
+
+    [Theory]
     [InlineData("simulate", "--draws")]
     [InlineData("simulate", "--save-replicates")]
     public void NoOutputReplacesTheData(string command, string option)

@@ -126,7 +126,8 @@ module internal Comparing =
             else
                 None
 
-        let test = ModelTest(smaller, larger, obstacle.IsNone)
+        let isWorse = larger.Deviance > smaller.Deviance + 1e-4
+        let test = ModelTest(smaller, larger, obstacle.IsNone && not isWorse)
         let first, second = string (number - 1), string number
 
         test,
@@ -142,18 +143,18 @@ module internal Comparing =
                   + reason
                   + ". There is no p-value; compare their AIC or BIC."
               )
-          | None when larger.Deviance > smaller.Deviance + 1e-4 ->
+          | None when isWorse ->
               Warning(
                   "not-nested",
                   "Model "
                   + second
                   + " fits worse than model "
                   + first
-                  + " with more parameters. They are not nested, or its fit is at a lesser maximum."
+                  + " with more parameters. They are not nested, or its fit is at a lesser maximum. There is no p-value."
               )
           | None -> ()
 
-          if test.IsOnBoundary && larger.Deviance <= smaller.Deviance + 1e-4 then
+          if test.IsOnBoundary then
               Warning(
                   "boundary",
                   "Model "

@@ -88,7 +88,8 @@ let private requireReplication (term: RandomSpec) (levels: Factor) : unit =
     if levels.Labels.Length = levels.Codes.Length then
         Refuse.model (
             $"Every level of '{name}' has one row, so its random effects cannot be told from the residual. "
-            + $"Remove {Printer.random term}, or group the rows by a column whose levels repeat."
+            + $"Remove {Printer.random term}, or group the rows by a column whose levels repeat. If '{name}' is "
+            + "typed only on each level's first row, fill it down."
         )
 
 let warnings (frame: Frame) (term: RandomSpec) (design: RandomDesign) : Warning list =
