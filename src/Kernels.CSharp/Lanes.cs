@@ -8,6 +8,7 @@ namespace MixedModels.Kernels;
 internal static class Lanes
 {
     /// <summary>z += a·x∘y.</summary>
+    [MethodImpl(MethodImplOptions.AggressiveOptimization)]
     public static void AddProducts(double a, ReadOnlySpan<double> x, ReadOnlySpan<double> y, Span<double> z)
     {
         var i = 0;
@@ -75,6 +76,7 @@ internal static class Lanes
     }
 
     /// <summary>Divides z by x.</summary>
+    [MethodImpl(MethodImplOptions.AggressiveOptimization)]
     public static void Divide(Span<double> z, ReadOnlySpan<double> x)
     {
         var i = 0;
@@ -90,6 +92,7 @@ internal static class Lanes
     }
 
     /// <summary>Replaces z by its square root.</summary>
+    [MethodImpl(MethodImplOptions.AggressiveOptimization)]
     public static void Sqrt(Span<double> z)
     {
         var i = 0;

@@ -82,23 +82,27 @@ module internal CovarianceModel =
     let private term (offset: int) (design: RandomDesign) : RandomTerm =
         let form, size = design.Structure.Build design.Layout, design.Z.Names.Length
 
-        let isTurned = form.Shape = Shape.Triangle && size > 1
-
         let basis =
-            if isTurned then
+            if form.Shape = Shape.Triangle && size > 1 then
                 orthonormal design.Z
             else
                 Algebra.identity size
 
-        let z = Matrix(design.Z.Rows, size)
+        let z = Workspace.Heap.Blank(design.Z.Rows, size)
 
-        for slot in design.Z.Slots do
-            slot.Scaled([||]).Scatter([||], 0, z.Rows, [||], z, false)
+        for first in 0..1024 .. z.Rows - 1 do
+            use room = new Workspace()
+            let raw = room.Zeros(min 1024 (z.Rows - first), size)
+
+            for slot in design.Z.Slots do
+                slot.Scaled([||]).Scatter([||], first, raw.Rows, [||], raw, false)
+
+            Dense.Multiply(1.0, raw, basis, 0.0, z.RowRange(first, raw.Rows))
 
         { Design = design
           Component = lay offset form design.By
           Basis = basis
-          Z = if isTurned then Algebra.times z basis else z }
+          Z = z }
 
     let private next (part: Component) : int = part.First part.Groups.Length
 

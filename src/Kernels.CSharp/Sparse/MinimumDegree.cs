@@ -1,4 +1,5 @@
 using System.Numerics;
+using System.Runtime.CompilerServices;
 using System.Runtime.InteropServices;
 using System.Runtime.Intrinsics;
 
@@ -115,6 +116,7 @@ internal static class MinimumDegree
     /// <summary>
     /// The graph on the nodes kept, with the neighbours of each other node (numbered -1) made a clique.
     /// </summary>
+    [MethodImpl(MethodImplOptions.AggressiveOptimization)]
     private static Graph Eliminate(Graph graph, int[] kept, int[] numbers)
     {
         for (var node = 0; node < kept.Length; node++)
@@ -182,6 +184,7 @@ internal static class MinimumDegree
         return count;
     }
 
+    [MethodImpl(MethodImplOptions.AggressiveOptimization)]
     private static void Eliminate(ulong[] bits, int words, int[] degrees, int node)
     {
         var clique = bits.AsSpan(node * words, words);

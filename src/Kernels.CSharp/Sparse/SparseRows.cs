@@ -63,6 +63,7 @@ internal sealed unsafe class SparseRows
         Accumulate(alpha, u, first, b, x, isTransposed: false);
 
     /// <summary>Adds the lower triangle of U′DU, for a diagonal D given as a column.</summary>
+    [MethodImpl(MethodImplOptions.AggressiveOptimization)]
     public void AddGram(Matrix u, Matrix diagonal, double[] values)
     {
         fixed (double* pu = u.Data, target = values.AsSpan(0, pattern.Entries))
@@ -86,6 +87,7 @@ internal sealed unsafe class SparseRows
     }
 
     /// <summary>The diagonal of USU′, for a symmetric S.</summary>
+    [MethodImpl(MethodImplOptions.AggressiveOptimization)]
     public double[] Quadratics(Matrix u, double[] values)
     {
         var result = new double[count];
@@ -116,6 +118,7 @@ internal sealed unsafe class SparseRows
         return result;
     }
 
+    [MethodImpl(MethodImplOptions.AggressiveOptimization)]
     private void Accumulate(double alpha, Matrix u, int first, Matrix byRow, Matrix byColumn, bool isTransposed)
     {
         ArgumentOutOfRangeException.ThrowIfNegative(first);
@@ -139,6 +142,7 @@ internal sealed unsafe class SparseRows
         }
     }
 
+    [MethodImpl(MethodImplOptions.AggressiveOptimization)]
     private int[] FindPlaces()
     {
         var found = new int[checked(count * (width * (width + 1) / 2))];
