@@ -1,3 +1,5 @@
+using System.Runtime.CompilerServices;
+
 namespace MixedModels.Kernels;
 
 /// <summary>Products and factorisations. An output never overlaps an input, unless the call works in place.</summary>
@@ -5,6 +7,7 @@ namespace MixedModels.Kernels;
 internal static unsafe class Dense
 {
     /// <summary>x′y, over the length of x.</summary>
+    [MethodImpl(MethodImplOptions.AggressiveOptimization)]
     public static double Dot(ReadOnlySpan<double> x, ReadOnlySpan<double> y, Execution run = default)
     {
         fixed (double* px = x, py = y[..x.Length])
@@ -14,6 +17,7 @@ internal static unsafe class Dense
     }
 
     /// <summary>y += a·x, over the length of x.</summary>
+    [MethodImpl(MethodImplOptions.AggressiveOptimization)]
     public static void AddScaled(double a, ReadOnlySpan<double> x, Span<double> y, Execution run = default)
     {
         fixed (double* px = x, py = y[..x.Length])
@@ -23,6 +27,7 @@ internal static unsafe class Dense
     }
 
     /// <summary>C = α·AB + β·C. With β = 0, C is not read.</summary>
+    [MethodImpl(MethodImplOptions.AggressiveOptimization)]
     public static void Multiply(double alpha, Matrix a, Matrix b, double beta, Matrix c, Execution run = default)
     {
         fixed (double* pa = a.Data, pb = b.Data, pc = c.Data)

@@ -1,3 +1,5 @@
+using System.Runtime.CompilerServices;
+
 namespace MixedModels.Kernels;
 
 /// <summary>Cholesky's factorisation by panels, each followed by an update of the rest.</summary>
@@ -81,6 +83,7 @@ internal static unsafe class CholeskyFactor
     }
 
     // A column's entries do not depend on each other, so the processor overlaps their sums.
+    [MethodImpl(MethodImplOptions.AggressiveOptimization)]
     private static bool FactorByColumns(in View a)
     {
         var (order, step) = (a.Rows, a.RowStep);

@@ -1,3 +1,5 @@
+using System.Runtime.CompilerServices;
+
 namespace MixedModels.Kernels;
 
 /// <summary>Moves between layouts.</summary>
@@ -35,6 +37,7 @@ internal static unsafe class Copying
     }
 
     /// <summary>Copies the entries below the diagonal.</summary>
+    [MethodImpl(MethodImplOptions.AggressiveOptimization)]
     public static void CopyBelowDiagonal(in View source, in View target)
     {
         const int Small = 12;

@@ -1,3 +1,5 @@
+using System.Runtime.CompilerServices;
+
 using static MixedModels.Kernels.Microkernels;
 
 namespace MixedModels.Kernels;
@@ -69,6 +71,7 @@ internal static unsafe class Product
         });
     }
 
+    [MethodImpl(MethodImplOptions.AggressiveOptimization)]
     private static void Block(
         Microkernels kernels, double alpha, in View a, in View b, double beta, in View c, int diagonal)
     {
@@ -148,6 +151,7 @@ internal static unsafe class Product
         }
     }
 
+    [MethodImpl(MethodImplOptions.AggressiveOptimization)]
     private static void OuterProducts(
         Microkernels kernels,
         double alpha,
@@ -199,6 +203,7 @@ internal static unsafe class Product
         return packed;
     }
 
+    [MethodImpl(MethodImplOptions.AggressiveOptimization)]
     private static void InnerProducts(
         Microkernels kernels, double alpha, in View a, in View b, double beta, in View c, int diagonal)
     {
@@ -220,6 +225,7 @@ internal static unsafe class Product
         }
     }
 
+    [MethodImpl(MethodImplOptions.AggressiveOptimization)]
     private static void CombineRows(Microkernels kernels, double alpha, in View a, in View b, double beta, in View c)
     {
         foreach (ref var entry in new Span<double>(c.Data, c.Columns))

@@ -1,3 +1,5 @@
+using System.Runtime.CompilerServices;
+
 using static MixedModels.Kernels.Microkernels;
 
 namespace MixedModels.Kernels;
@@ -108,6 +110,7 @@ internal static unsafe class Triangular
         run.For(((l.Rows - 1) / width) + 1, index =>
             InvertStrip(run.Serial, l, index * width, width, isProduct, diagonal));
 
+    [MethodImpl(MethodImplOptions.AggressiveOptimization)]
     private static void InvertStrip(in Execution run, in View l, int first, int width, bool isProduct, double* diagonal)
     {
         int rows = l.Rows - first, columns = Math.Min(width, rows);
