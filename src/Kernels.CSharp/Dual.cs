@@ -73,11 +73,7 @@ public readonly struct Dual
     public static Dual Constant(double value) => new(value, null, null);
 
     /// <summary>The exponential.</summary>
-    public static Dual Exp(Dual x)
-    {
-        var value = Math.Exp(x.Value);
-        return x.Map(value, value, value);
-    }
+    public static Dual Exp(Dual x) => Exp(x, 1);
 
     /// <summary>The natural logarithm.</summary>
     public static Dual Log(Dual x) => x.Map(Math.Log(x.Value), 1 / x.Value, -1 / (x.Value * x.Value));

@@ -85,12 +85,14 @@ let create (analysis: Analysis) (joint: CovarianceModel) (observed: int[]) : Cas
                else
                    effects)
 
-        let pull (seen: int) : float =
-            let x = ModelMatrix.dense [| observed[seen] |] joint.Design.Fixed
-            rootWeight observed[seen] * Algebra.dot x.Data direction
-
         for block in case.Blocks do
-            addBlock block (Array.map covariance block.Rows) (Array.map pull block.Rows) slopes
+            let rows = block.Rows |> Array.map (Array.get observed)
+
+            let pull =
+                Algebra.apply (ModelMatrix.dense rows joint.Design.Fixed) direction
+                |> Array.mapi (fun place value -> rootWeight rows[place] * value)
+
+            addBlock block (Array.map covariance block.Rows) pull slopes
 
     // What the responses leave unexplained is taken to move in proportion to the row's residual variance.
     let roughly (case: Case) (slopes: float[]) : unit =

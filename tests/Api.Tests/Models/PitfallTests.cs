@@ -144,13 +144,13 @@ public sealed class PitfallTests : IDisposable
         Refusal.Mentions(() => Table.Parse("x,id\n" + cells.Replace("|", ",a\n") + ",a").Numbers("x"), words);
 
     [Theory]
-    [InlineData("simulate", "--draws")]
-    [InlineData("simulate", "--save-replicates")]
-    public void NoOutputReplacesTheData(string command, string option)
+    [InlineData("--draws")]
+    [InlineData("--save-replicates")]
+    public void NoOutputReplacesTheData(string option)
     {
         var path = Path.Combine(folder.FullName, "data.csv");
         File.Copy(Data.Growth, path);
-        Run.Command(command, path, "--formula", "distance ~ age + (1 | subject)", option, path).AssertRefused("would replace");
+        Run.Command("simulate", path, "--formula", "distance ~ age + (1 | subject)", option, path).AssertRefused("would replace");
         Assert.Equal(File.ReadAllText(Data.Growth), File.ReadAllText(path));
     }
 

@@ -75,8 +75,9 @@ let guesses (problem: Problem) (moments: Moments[]) : Point list =
     let candidates =
         [ for share in [ 1.0; 0.9; 0.7; 0.4; 0.1; 0.0 ] do
               candidate (share, 1.0)
-          for scale in [ 2.0; 5.0; 30.0; 1e3; 1e6 ] do
-              candidate (0.0, scale) ]
+          if problem.Regions |> Array.exists (fun region -> region.Part.Form.Held.Length > 0) then
+              for scale in [ 2.0; 5.0; 30.0; 1e3; 1e6 ] do
+                  candidate (0.0, scale) ]
 
     Array.iter2 (requireRoom >> List.iter) problem.Regions candidates.Head.Value
 
